@@ -1,0 +1,57 @@
+// Elementary functions that all back ends share. No include guard: see all.hpp.
+
+/// The rows of a layer or of a block's columns, seen from one lane or one vector of lanes.
+template <class Real>
+struct Lanes {
+    float* first;
+    [[nodiscard]] PEATVOX_FUNCTION Real operator[](int row) const { return load<Real>(first + row * block_lanes); }
+    PEATVOX_FUNCTION void set(int row, Real value) const { store(value, first + row * block_lanes); }
+    PEATVOX_FUNCTION void add(int row, Real value) const { set(row, (*this)[row] + value); }
+};
+
+template <class Real>
+PEATVOX_FUNCTION Real clamped(Real x, Real low, Real high) {
+    return lesser(greater(x, low), high);
+}
+
+template <class Real>
+PEATVOX_FUNCTION Real clamp01(Real x) {
+    return clamped(x, Real(0), Real(1));
+}
+
+template <class Real>
+PEATVOX_FUNCTION Real adjusted(Real value, Adjustment by) {
+    return mul_add(value, Real(by.keep), Real(by.add));
+}
+
+/// 1 - exp(-x) for x up to `small_decay`.
+template <class Real>
+PEATVOX_FUNCTION Real slightly_decayed_share(Real x) {
+    return x * mul_add(x, mul_add(x, mul_add(x, Real(-1.0F / 24), Real(1.0F / 6)), Real(-0.5F)), Real(1));
+}
+
+/// 1 - exp(-x), without the cancellation that would ruin small x.
+template <class Real>
+PEATVOX_FUNCTION Real decayed_share(Real x) {
+    const Real series = slightly_decayed_share(x);
+    const auto is_large = x * x > Real(small_decay * small_decay);
+    if (!any_lane(is_large)) return series;
+    return select(is_large, Real(1) - exponential(Real(0) - clamped(x, Real(-20), Real(20))), series);
+}
+
+/// (1 + erf(x)) / 2: a least-squares fit on [-3, 3], within 2e-5 everywhere.
+template <class Real>
+PEATVOX_FUNCTION Real erf_step(Real x) {
+    const Real u = clamped(x * Real(1.0F / 3), Real(-1), Real(1));
+    const Real uu = u * u;
+    Real sum = mul_add(uu, Real(-2.10694342F), Real(12.5343541F));
+    sum = mul_add(uu, sum, Real(-33.525891F));
+    sum = mul_add(uu, sum, Real(53.8496358F));
+    sum = mul_add(uu, sum, Real(-58.775892F));
+    sum = mul_add(uu, sum, Real(46.8938874F));
+    sum = mul_add(uu, sum, Real(-28.626422F));
+    sum = mul_add(uu, sum, Real(13.6393584F));
+    sum = mul_add(uu, sum, Real(-5.07462816F));
+    sum = mul_add(uu, sum, Real(1.69252867F));
+    return clamp01(mul_add(u, sum, Real(0.5F)));
+}

@@ -1,0 +1,52 @@
+// Effective stress, consolidation with creep, and shrinkage of one layer. No include guard: see all.hpp.
+
+/// Walks down a column, adding up what each layer weighs above and under water.
+template <class Real>
+struct Overburden {
+    Real above_pa;
+
+    /// Effective stress at the middle of the next layer, of which `dry_share` lies above the water table.
+    PEATVOX_FUNCTION Real descend(Real dry_share, Real dry_n_m2, Real submerged_n_m2) {
+        const Real buoyancy_n_m2 = dry_n_m2 - submerged_n_m2;
+        const Real upper_half_pa = mul_add(lesser(dry_share, Real(0.5F)), buoyancy_n_m2, Real(0.5F) * submerged_n_m2);
+        const Real stress_pa = greater(above_pa + upper_half_pa, Real(10));
+        above_pa = above_pa + mul_add(dry_share, buoyancy_n_m2, submerged_n_m2);
+        return stress_pa;
+    }
+};
+
+template <class Real>
+PEATVOX_FUNCTION Real share_above(Real level_m, Real top_m, Real thickness_m) {
+    return clamp01((level_m - top_m) / greater(thickness_m, Real(1e-9F)));
+}
+
+/// Natural strain of the a-b-c isotache model over one step. `exponent` is (b - a) / c, and 0 without creep.
+/// The intrinsic age is carried as its logarithm, because the power underflows in `float`.
+template <class Real>
+PEATVOX_FUNCTION Real isotache_strain(Real a, Real c, Real exponent, Real stress_ratio, Real log_step_days,
+                                      Real& log_age_days) {
+    const Real log_ratio = logarithm(stress_ratio);
+    const Real log_loaded_age = log_age_days - exponent * log_ratio;
+    const Real gap = log_step_days - log_loaded_age;
+    const Real smaller = exponential(greater(lesser(gap, Real(0) - gap), Real(-40)));
+    // ln(1 + s) = 2 artanh(s / (2 + s)), which keeps its digits for tiny s
+    const Real u = smaller / (smaller + Real(2));
+    const Real uu = u * u;
+    const Real tail =
+        mul_add(uu, mul_add(uu, mul_add(uu, Real(2.0F / 9), Real(2.0F / 7)), Real(2.0F / 5)), Real(2.0F / 3));
+    const Real ageing = mul_add(u, mul_add(uu, tail, Real(2)), greater(gap, Real(0)));
+    log_age_days = log_loaded_age + ageing;
+    return mul_add(a, log_ratio, c * ageing);
+}
+
+/// Relative change in volume per unit of the ripening value n.
+template <class Real>
+PEATVOX_FUNCTION Real shrinkage_factor(Real ripening_n, Real water_m3_kg, Real solids_m3_kg) {
+    return water_m3_kg / greater(mul_add(ripening_n, water_m3_kg, solids_m3_kg), Real(1e-12F));
+}
+
+/// (1 + volume_loss)^(1/3) - 1, as a series: a year takes a few percent at most.
+template <class Real>
+PEATVOX_FUNCTION Real shrinkage_share(Real volume_loss) {
+    return volume_loss * mul_add(volume_loss, mul_add(volume_loss, Real(5.0F / 81), Real(-1.0F / 9)), Real(1.0F / 3));
+}
