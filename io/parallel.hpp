@@ -1,0 +1,45 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <exception>
+
+namespace peatvox {
+
+/// Calls `task(index)` on all threads. An exception ends the loop and is passed on, which OpenMP would not do.
+template <class Task>
+void parallel_for(std::size_t count, Task task) {
+    std::exception_ptr failure;
+    std::size_t failed_at = count;
+    std::atomic<bool> has_failed = false;
+#pragma omp parallel for schedule(dynamic) if (count > 1)
+    for (std::size_t index = 0; index < count; ++index) {
+        if (has_failed) continue;
+        try {
+            task(index);
+        } catch (...) {
+            has_failed = true;
+#pragma omp critical(peatvox_parallel_for)
+            if (index < failed_at) {
+                failed_at = index;
+                failure = std::current_exception();
+            }
+        }
+    }
+    if (failure) std::rethrow_exception(failure);
+}
+
+/// The same for light tasks, which get a range each: `task(begin, end)`.
+inline constexpr std::size_t range_size = 16384;
+inline std::size_t range_count(std::size_t count) {
+    return (count + range_size - 1) / range_size;
+}
+
+template <class Task>
+void parallel_ranges(std::size_t count, Task task) {
+    parallel_for(range_count(count),
+                 [&](std::size_t range) { task(range * range_size, std::min(count, (range + 1) * range_size)); });
+}
+
+}  // namespace peatvox

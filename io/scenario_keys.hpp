@@ -1,0 +1,51 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace peatvox {
+
+enum class KeyType {
+    flag,
+    integer,
+    number,
+    text,
+    choice,
+    choice_or_file,
+    file,
+    files,
+    sources,
+    integers,
+    texts,
+    box,
+    point,
+    polygon,
+    number_table,
+    schedule,
+    map,
+    number_or_map,
+    number_map_or_schedule,
+    choice_or_map,
+    entries,
+    free_table,
+};
+
+/// One row of the table behind validation, defaults, `peatvox init` and the reference docs.
+struct Key {
+    std::string_view name;
+    KeyType type;
+    std::string_view default_json;  ///< empty: none
+    std::string_view unit;          ///< or the choices, as "a|b"
+    std::string_view description;
+    double lowest = -1e9;
+    double highest = 1e9;
+};
+
+std::span<const Key> scenario_keys();
+const Key* find_key(std::string_view name);
+/// Whether the key belongs to an entry of a list, as `measures.raise_m` does.
+bool is_entry_key(const Key& key);
+std::string_view type_text(KeyType type);
+
+}  // namespace peatvox

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace peatvox {
+
+std::string_view trimmed(std::string_view text);
+std::string lower_case(std::string_view text);
+
+/// Lower case without spaces and punctuation: how names are compared that people spell in many ways.
+std::string name_key(std::string_view text);
+
+std::vector<std::string> split(std::string_view text, char separator);
+
+/// A finite number with a decimal point, and nothing else.
+std::optional<double> parse_number(std::string_view text);
+
+/// The known name that takes the fewest edits to reach.
+std::string nearest_name(std::string_view name, std::span<const std::string> known);
+
+/// The text as it is if it is UTF-8, else read as Windows-1252.
+std::string as_utf8(std::string text);
+
+/// Short enough for a message, without control characters, in quotes.
+std::string in_quotes(std::string_view text);
+
+}  // namespace peatvox

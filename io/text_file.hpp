@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+namespace peatvox {
+
+/// The lines of a text file as UTF-8, whatever its encoding and line ends. A zip holding one file is read through.
+class TextFile {
+public:
+    explicit TextFile(const std::string& path);
+    ~TextFile();
+    TextFile(const TextFile&) = delete;
+    TextFile& operator=(const TextFile&) = delete;
+
+    bool read_line(std::string& line);
+    [[nodiscard]] std::size_t line_number() const { return line_number_; }
+    [[nodiscard]] const std::string& path() const { return path_; }
+    [[nodiscard]] double share_read() const;
+
+private:
+    bool refill();
+    void append_utf16(const std::string& bytes);
+
+    struct Handle;
+    enum class Encoding { unknown, bytes, utf16_little, utf16_big };
+    std::string path_;
+    std::unique_ptr<Handle> handle_;
+    std::string buffer_;
+    std::size_t position_ = 0;
+    std::size_t line_number_ = 0;
+    std::size_t bytes_read_ = 0;
+    std::size_t file_bytes_ = 0;
+    Encoding encoding_ = Encoding::unknown;
+    char32_t high_surrogate_ = 0;
+    bool after_carriage_return_ = false;
+};
+
+}  // namespace peatvox
