@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "model/backend.hpp"
+
+namespace peatvox {
+
+/// Highway vectors of the widest kind that this processor has.
+std::unique_ptr<Backend> make_cpu_backend();
+
+}  // namespace peatvox

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <algorithm>
+#include <list>
+#include <memory>
+#include <string>
+
+namespace peatvox {
+
+/// Remembers the few values that were last asked for.
+template <class T>
+class Memo {
+public:
+    explicit Memo(std::size_t capacity = 1) : capacity_(capacity) {}
+
+    std::shared_ptr<const T> find(const std::string& key) {
+        const auto found = std::ranges::find(entries_, key, &Entry::first);
+        if (found == entries_.end()) return nullptr;
+        entries_.splice(entries_.begin(), entries_, found);
+        return found->second;
+    }
+
+    template <class Make>
+    std::shared_ptr<const T> get(const std::string& key, Make make) {
+        if (auto known = find(key)) return known;
+        if (entries_.size() == capacity_) entries_.pop_back();
+        return entries_.emplace_front(key, std::make_shared<const T>(make())).second;
+    }
+
+private:
+    using Entry = std::pair<std::string, std::shared_ptr<const T>>;
+    std::size_t capacity_;
+    std::list<Entry> entries_;
+};
+
+}  // namespace peatvox

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "host/memo.hpp"
+#include "host/result.hpp"
+
+namespace peatvox {
+
+struct ModelOptions {
+    std::string backend = "auto";  ///< auto, cpu, cuda or thrust-host
+    int threads = 0;               ///< 0: all cores
+    double device_memory_mb = 0;   ///< 0: what the device has
+    int local_rank = 0;            ///< picks the GPU
+};
+
+/// Runs scenarios, and keeps what it read for one so that the next starts at once. Use it from one thread at a time.
+class Model {
+public:
+    explicit Model(const ModelOptions& options = {});
+
+    std::shared_ptr<const Setup> set_up(const Scenario& scenario, Reporter& reporter);
+    Result run(const Scenario& scenario, Reporter& reporter);
+    Result run(const std::shared_ptr<const Setup>& setup, const Request& request, Reporter& reporter) const;
+
+    /// The voxels alone, for those who need the grid before they have maps.
+    const Landscape& load(const Scenario& scenario, Reporter& reporter);
+    /// Reads all inputs of the scenario and writes them as a store.
+    void prepare(const Scenario& scenario, const std::string& path, Reporter& reporter);
+
+    [[nodiscard]] const Engine& engine() const { return engine_; }
+    [[nodiscard]] int threads() const { return threads_; }
+    /// Which back end was picked, and why.
+    [[nodiscard]] const std::string& description() const { return description_; }
+    /// OpenMP keeps its thread count per calling thread.
+    void use_threads() const;
+
+private:
+    Engine engine_;
+    int threads_;
+    std::string description_;
+    std::shared_ptr<Landscape> landscape_;
+    int loads_ = 0;
+    Memo<Soils> soils_;
+    Memo<Regions> regions_;
+    Memo<Cover> cover_;
+    Memo<Overlays> overlays_;
+    Memo<Water::Stations> stations_;
+    Memo<Water> water_{2};
+    Memo<WaterSeries> series_;
+    Memo<Plan> plan_{2};
+};
+
+}  // namespace peatvox

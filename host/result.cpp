@@ -1,0 +1,194 @@
+#include "host/result.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/scalar.hpp"
+
+namespace peatvox {
+namespace {
+
+template <amount::Name Which>
+double where_measured(const CellResult& cell) {
+    return cell.lacks_measurement ? NAN : cell.amounts[Which];
+}
+
+template <int Part>
+double sunk_mm(const CellResult& cell) {
+    return 1000 * cell.sunk_m[Part];
+}
+
+double oxidised_mm(const CellResult& cell) {
+    return 1000 * (cell.sunk_m[0] - cell.sunk_m[1] - cell.sunk_m[2] - cell.sunk_m[3]);
+}
+
+}  // namespace
+
+const std::vector<MapQuantity>& map_quantities() {
+    using namespace amount;
+    using When = MapQuantity::When;
+    constexpr const char* t_ha_yr = "t hectare-1 yr-1";
+    static const std::vector<MapQuantity> all{
+        {{"oxidation", t_ha_yr, "CO2 from oxidation, per ha of the whole cell"}, oxidation_t_co2},
+        {{"subsidence", "mm", "subsidence since the start, mean over the whole cell"}, sunk_mm<0>},
+        {{"soil_co2", t_ha_yr, "soil CO2 in the ledger"}, soil_t_co2},
+        {{"forest_co2", t_ha_yr, "CO2 taken up by forest, negative"}, forest_t_co2},
+        {{"ch4", t_ha_yr, "methane"}, ch4_t},
+        {{"n2o", t_ha_yr, "nitrous oxide"}, n2o_t},
+        {{"net_co2e", t_ha_yr, "net greenhouse gases in CO2 equivalents"}, net_t_co2e},
+        {{"forest_actual", t_ha_yr, "carbon taken up by forest"},
+         [](const CellResult& cell) { return 0 - cell.amounts[forest_t_co2] / co2_per_c; }},
+        {{"forest_value", "hectare-1 yr-1", "value of that uptake in euro"}, forest_value_eur},
+        {{"forest_potential", t_ha_yr, "carbon that the best forest type could take up"},
+         [](const CellResult& cell) { return cell.potential_t_c; },
+         When::suitability},
+        {{"area_share", "1", "share of the cell that is counted"}, area_ha},
+        {{"peat_share", "1", "share of the cell that is counted as peatland"}, peat_area_ha},
+        {{"peat_thickness", "m", "peat at the start in the top 5 m, and unbroken below that"},
+         [](const CellResult& cell) { return cell.peat_m; }},
+        {{"water_depth", "m", "mean depth of the water table under land that can change"},
+         [](const CellResult& cell) { return cell.water_depth_m; }},
+        {{"greenhousepeat_min", t_ha_yr, "CO2 by GreenhousePeat, minimum"},
+         where_measured<greenhousepeat_min_t_co2>,
+         When::greenhousepeat},
+        {{"greenhousepeat_max", t_ha_yr, "CO2 by GreenhousePeat, maximum"},
+         where_measured<greenhousepeat_max_t_co2>,
+         When::greenhousepeat},
+        {{"habitat_co2", t_ha_yr, "CO2 by the habitat factors"}, habitat_t_co2},
+        {{"habitat_ch4", t_ha_yr, "methane by the habitat factors"}, habitat_t_ch4},
+        {{"nir", t_ha_yr, "CO2 by the national inventory's factors"}, nir_t_co2},
+        {{"ipcc2006", t_ha_yr, "CO2 by IPCC 2006"}, ipcc2006_t_co2},
+        {{"ipcc2013", t_ha_yr, "CO2 by IPCC 2013"}, ipcc2013_t_co2},
+        {{"oxidation_mm", "mm", "subsidence by oxidation since the start"}, oxidised_mm, When::processes},
+        {{"consolidation_mm", "mm", "subsidence by consolidation and creep since the start"},
+         sunk_mm<1>,
+         When::processes},
+        {{"shrinkage_mm", "mm", "subsidence by shrinkage since the start"}, sunk_mm<2>, When::processes},
+        {{"deep_mm", "mm", "deep subsidence since the start"}, sunk_mm<3>, When::processes},
+        {{"oxidation_share", "1", "share of the subsidence since the start that is due to oxidation"},
+         [](const CellResult& cell) { return cell.sunk_m[0] > 0 ? oxidised_mm(cell) / sunk_mm<0>(cell) : NAN; },
+         When::processes},
+    };
+    return all;
+}
+
+const MapQuantity& map_named(std::string_view name) {
+    const auto& all = map_quantities();
+    return all.at(std::ranges::find_if(all, [&](const MapQuantity& map) { return map.variable.name == name; }) -
+                  all.begin());
+}
+
+std::vector<TotalsRow> Result::rows(int year) const {
+    const Plan& plan = *setup->plan;
+    const std::size_t regions = setup->site.regions->names().size();
+    const std::size_t tracks = plan.fates.tracks.size();
+    const double cell_ha = setup->site.cells().grid().cell_ha();
+    std::vector<TotalsRow> found;
+    for (std::uint32_t region = 0; region < regions; ++region) {
+        std::array<std::array<Fixed, still::rows>, land_use_count> still_sums{};
+        for (std::size_t track = 0; track < tracks; ++track) {
+            auto& sums = still_sums[index_of(plan.fates.tracks[track].at(year))];
+            for (int row = 0; row < still::rows; ++row)
+                sums[row] += plan.still_sums[(region * tracks + track) * still::rows + row];
+        }
+        for (std::size_t use = 0; use < land_use_count; ++use) {
+            if (still_sums[use][still::area] == 0) continue;
+            const Fixed* yearly = &outcome.sums[((year * regions + region) * land_use_count + use) * column::all_sums];
+            Drivers drivers;
+            for (int row = 0; row < still::rows; ++row) drivers.still[row] = from_fixed(still_sums[use][row]) * cell_ha;
+            for (int row = 0; row < column::all_sums; ++row) drivers.yearly[row] = from_fixed(yearly[row]) * cell_ha;
+            TotalsRow& row = found.emplace_back(TotalsRow{region, static_cast<LandUse>(use), {}});
+            add_ledger(row.use, drivers, setup->factors, row.amounts);
+        }
+    }
+    return found;
+}
+
+Amounts Result::total(int year) const {
+    Amounts sum{};
+    for (const TotalsRow& row : rows(year)) add_to(sum, row.amounts);
+    return sum;
+}
+
+CellResult Result::cell(std::size_t map_index, std::size_t cell) const {
+    const Plan& plan = *setup->plan;
+    const Site& site = setup->site;
+    const int year = request.map_years[map_index];
+    const std::size_t kept_rows = column::kept_row_count(setup->parameters().extended);
+    const auto values = still_values(site, cell);
+    CellResult result{.peat_m = (*site.soils)[cell].peat_m};
+    result.lacks_measurement = values[still::peat_area] > values[still::measured_area];
+    double land = 0;
+    double computed_land = 0;
+    double depth_m = 0;
+    plan.for_each_parcel(site, cell, [&](double share, const Fate& fate) {
+        const LandUse use = plan.fates.tracks[fate.track].at(year);
+        const std::uint32_t column = plan.column_of(cell, fate.variant);
+        if (!is_water(use)) land += share;
+        if (column == Cells::none && values[still::peat_area] == 0)
+            return add_surface(use, share, share * values[still::wood_m3], setup->factors, result.amounts);
+        Drivers drivers;
+        for (int row = 0; row < still::rows; ++row) drivers.still[row] = share * values[row];
+        if (column != Cells::none) {
+            const auto kept = [&](std::size_t row) {
+                return outcome.kept[(map_index * kept_rows + row) * plan.columns.size() + column];
+            };
+            for (std::size_t row = 2; row < kept_rows; ++row) result.sunk_m[row - 2] += share * kept(row);
+            if (!is_water(use)) {
+                std::array<float, 4> wetness{};
+                scalar::store_wetness(kept(1), values[still::peat_area], wetness.data(), 1, setup->parameters());
+                drivers.yearly[column::oxidation_t_ha] = share * kept(0);
+                for (std::size_t row = 0; row < wetness.size(); ++row)
+                    drivers.yearly[column::flooded_share + row] = share * wetness[row];
+                computed_land += share;
+                depth_m += share * kept(1);
+            }
+        }
+        add_ledger(use, drivers, setup->factors, result.amounts);
+    });
+    if (computed_land > 0) result.water_depth_m = depth_m / computed_land;
+    result.potential_t_c = land * site.overlays->suitability[cell] * setup->factors.best_forest_t_c_m3 *
+                           setup->factors.max_increment_m3_ha;
+    return result;
+}
+
+std::vector<int> Result::map_calendar_years() const {
+    std::vector<int> years = request.map_years;
+    for (int& year : years) year += setup->scenario.start_year();
+    return years;
+}
+
+bool Result::has_processes() const {
+    return std::ranges::any_of(
+        std::array{"processes.consolidation", "processes.shrinkage", "processes.deep_subsidence", "processes.fill"},
+        [&](const char* key) { return setup->scenario.flag(key); });
+}
+
+std::vector<const Quantity*> Result::table_columns() const {
+    std::vector<const Quantity*> columns;
+    for (const Quantity& quantity : quantities()) {
+        if (!quantity.needs_processes || has_processes()) columns.push_back(&quantity);
+    }
+    return columns;
+}
+
+std::vector<const Method*> Result::table_methods() const {
+    std::vector<const Method*> found;
+    for (const Method& method : methods()) {
+        if (method.area_ha != amount::greenhousepeat_ha || setup->scenario.has("greenhousepeat.subsidence_mm"))
+            found.push_back(&method);
+    }
+    return found;
+}
+
+std::vector<const MapQuantity*> Result::maps() const {
+    const std::array is_on{true, has_processes(), setup->scenario.has("greenhousepeat.subsidence_mm"),
+                           setup->scenario.has("forest.suitability")};
+    std::vector<const MapQuantity*> found;
+    for (const MapQuantity& quantity : map_quantities()) {
+        if (is_on[static_cast<int>(quantity.when)]) found.push_back(&quantity);
+    }
+    return found;
+}
+
+}  // namespace peatvox

@@ -1,0 +1,7 @@
+#pragma once
+
+namespace peatvox {
+
+const char* version();
+
+}  // namespace peatvox
