@@ -39,8 +39,7 @@ public:
     [[nodiscard]] bool is_writable() const override { return true; }
     [[nodiscard]] socket_t socket() const override { return socket_; }
     void get_remote_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
-    // Not marked `override`, because only some releases of the library have it.
-    virtual void get_local_ip_and_port(std::string& /*ip*/, int& /*port*/) const {}  // NOLINT
+    void get_local_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
 
     std::string head;
 

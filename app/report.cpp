@@ -212,7 +212,8 @@ std::string inputs_section(const Subject& subject) {
         const json::json_pointer pointer(name);
         if (is_entry_key(key) || !record["scenario"].contains(pointer)) continue;
         json value = record["scenario"][pointer];
-        if (!key.default_json.empty() && value == json::parse(key.default_json) && !key.name.ends_with("_year"))
+        if (!key.default_json.empty() && value == json::parse(key.default_json) && key.name != "start_year" &&
+            key.name != "end_year")
             continue;
         std::string text = value.dump();
         for (const auto& [path, checksum] : record["inputs"].items()) {

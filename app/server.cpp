@@ -45,7 +45,7 @@ public:
         const std::lock_guard guard(mutex_);
         if (states_.size() >= most_clients)
             std::erase_if(states_, [](const auto& entry) { return entry.second.use_count() == 1; });
-        const auto state = states_.try_emplace(name, std::make_shared<State>()).first->second;
+        auto state = states_.try_emplace(name, std::make_shared<State>()).first->second;
         state->turn = std::max(state->turn.load(), turn);
         return state;
     }

@@ -50,7 +50,7 @@ std::size_t BatchBuilder::bytes(std::size_t map_years) const {
            slots.size() * setup_.drivers.forcing.year_count * column::all_sums * sizeof(Fixed);
 }
 
-/// A block walks down as far as its deepest water table, so columns with similar ones go together.
+/// A block walks down as far as its deepest water tables, so columns with similar ones go together.
 void BatchBuilder::sort_by_depth(std::span<const std::uint32_t> columns) {
     const Site& site = setup_.site;
     keys_.clear();
@@ -60,7 +60,9 @@ void BatchBuilder::sort_by_depth(std::span<const std::uint32_t> columns) {
         const Plan::Column& column = setup_.plan->columns[number];
         const std::pair kind{setup_.plan->group_of(site, column), site.regions->of(column.cell)};
         if (std::exchange(previous, kind) != kind) ++stretch;
-        const float depth_cm = 100 * (site.water->second_level_m[column.cell] - site.water->raise_m[column.cell]);
+        const Water& water = *site.water;
+        const float depth_cm = 70 * water.second_level_m[column.cell] + 30 * water.first_level_m[column.cell] -
+                               100 * water.raise_m[column.cell];
         keys_.push_back(stretch << 40 | static_cast<std::uint64_t>(std::clamp(depth_cm, 0.0F, 255.0F)) << 32 | number);
     }
     std::ranges::sort(keys_);

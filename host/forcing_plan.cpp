@@ -12,7 +12,7 @@
 namespace peatvox {
 namespace {
 
-/// Six samples of half a year keep within a third of the tolerance at the default aeration length.
+/// Six samples of half a year keep within 1 % or 0.05 t/ha of daily steps at the default aeration length.
 /// A sharper transition needs more.
 int seasonal_samples(double aeration_length_m) {
     return std::clamp(static_cast<int>(std::ceil(2.4 / aeration_length_m - 1e-6)), 6, periods_per_year);
@@ -21,6 +21,8 @@ int seasonal_samples(double aeration_length_m) {
 Parameters read_parameters(const Scenario& scenario, const Soils& soils) {
     const float floor = scenario.single("oxidation.min_organic_fraction");
     const Material& sand = soils.materials().find_or_built_in(0, lithoclass::sand);
+    const float rich = std::min(
+        scenario.single("oxidation.thinning_midpoint") + 3 * scenario.single("oxidation.thinning_width"), 0.999999F);
     const WaterMode mode = Water::mode_of(scenario);
     Parameters p{
         .mode = mode,
@@ -32,6 +34,7 @@ Parameters read_parameters(const Scenario& scenario, const Soils& soils) {
         .t_co2_ha_per_kg_m2 = static_cast<float>(scenario.number("oxidation.carbon_fraction") * co2_per_c * 10),
         .thinning_midpoint = scenario.single("oxidation.thinning_midpoint"),
         .thinning_width = scenario.single("oxidation.thinning_width"),
+        .rich_per_mineral = rich / (1 - rich),
         .damp_depth_m = scenario.single("ledger.damp_depth_m"),
         .dry_depth_m = scenario.single("ledger.dry_depth_m"),
         .damp_n2o_share = scenario.single("ledger.damp_n2o_share"),

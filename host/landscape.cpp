@@ -55,7 +55,7 @@ const std::multimap<std::string, std::string> companions{{"land_use.map", "land_
 }  // namespace
 
 std::string settings_key(const Scenario& scenario, const std::vector<std::string_view>& prefixes) {
-    const std::string settings = scenario.fingerprint(prefixes);
+    std::string settings = scenario.fingerprint(prefixes);
     std::string stamps;
     if (settings.find('/') == std::string::npos) return settings;
     for (const std::string& path : scenario.input_files()) {
@@ -181,10 +181,11 @@ std::shared_ptr<const AlignedMap> Landscape::aligned(const char* kind, const std
         paths += "|" + source.path;
     }
     // Files of one name in different folders are told apart by their paths, and else by their contents.
+    const std::string key = identity + "\n" + paths;
     const auto first = store_.maps.lower_bound(identity + "\n");
     const auto end = store_.maps.lower_bound(identity + "\v");
     for (auto entry = first; entry != end; ++entry) {
-        const bool is_named = entry->first == identity + "\n" + paths || std::next(first) == end;
+        const bool is_named = entry->first == key || std::next(first) == end;
         if (missing == nullptr ? entry->second.checksum == checksums : is_from_store_ && is_named)
             return entry->second.map;
     }
@@ -193,9 +194,16 @@ std::shared_ptr<const AlignedMap> Landscape::aligned(const char* kind, const std
             fmt::format("{} names the file {}, which does not exist{}. Paths are relative to the scenario's folder.",
                         missing->place, missing->path, is_from_store_ ? " and is not in the store" : ""));
     if (is_from_store_) reporter.note(fmt::format("{} is not in the store as it is now; reading it.", paths.substr(1)));
-    constexpr std::size_t most_maps = 64;
-    if (!is_from_store_ && store_.maps.size() >= most_maps) store_.maps.clear();
-    return (store_.maps[identity + "\n" + paths] = {checksums, std::make_shared<AlignedMap>(align())}).map;
+    const auto map = std::make_shared<AlignedMap>(align());
+    // A long series of what-ifs, each with a new map, must not keep them all. A scenario has fewer than this.
+    constexpr std::size_t most_read_maps = 32;
+    std::erase(read_maps_, key);
+    read_maps_.push_back(key);
+    if (read_maps_.size() > most_read_maps) {
+        store_.maps.erase(read_maps_.front());
+        read_maps_.erase(read_maps_.begin());
+    }
+    return (store_.maps[key] = {checksums, map}).map;
 }
 
 Field Landscape::field(const Scenario& scenario, std::string_view name, Reporter& reporter) {

@@ -51,6 +51,7 @@ private:
     Store store_;
     std::string key_;
     bool is_from_store_ = false;
+    std::vector<std::string> read_maps_;            ///< keys of the maps read from files, oldest first
     std::map<std::string, std::string> checksums_;  ///< by path, size and time
 };
 

@@ -9,11 +9,6 @@ namespace {
 constexpr float thin_m = 0.05F;
 constexpr float thick_m = 0.5F;
 
-bool continues(const Horizon& above, const Horizon& below) {
-    return above.thickness_m == below.thickness_m && above.organic_fraction == below.organic_fraction &&
-           above.organic_kg_m3 == below.organic_kg_m3 && above.share == below.share;
-}
-
 int slice_count(float thickness_m, float most_m) {
     return std::max(1, static_cast<int>(thickness_m * (1 / most_m) + 0.999F));
 }
@@ -42,6 +37,8 @@ void LayerCutter::append(const Horizon& horizon, float thickness_m, int count, s
     rows[layer::organic_kg_m2] = horizon.organic_kg_m3 * active_m;
     rows[layer::mineral_kg_m2] =
         has_organic ? rows[layer::organic_kg_m2] * (1 - horizon.organic_fraction) / horizon.organic_fraction : 0;
+    rows[layer::rich_m_per_kg_m2] = horizon.organic_kg_m3 > 1e-15F ? 1 / horizon.organic_kg_m3 : 0;
+    if (!parameters_.extended) return;
     rows[layer::floor_per_mineral] = parameters_.floor_per_mineral;
     if (horizon.material == nullptr) return;
     const Material& material = *horizon.material;
@@ -96,7 +93,7 @@ int LayerCutter::cut(const Plan::Column& column, std::vector<LayerRun>& runs) {
         std::min(deepest_m - std::min(deepest_m, parameters_.aeration_length_m) / 2, aerated_m);
     float thin_to_m = aerated_m + thin_m + (as_fully_aerated_m + thin_m / 4) * years_ * extremes.thinning_per_year;
     if (parameters_.extended) thin_to_m = std::max(thin_to_m, 1.5F);
-    site.soils->horizons(cell, parameters_.extended ? INFINITY : thin_to_m, horizons_);
+    site.soils->horizons(cell, parameters_.extended ? INFINITY : thin_to_m, horizons_, merges_voxels_);
 
     const std::size_t first_run = runs.size();
     if (has_fill_)
@@ -106,39 +103,34 @@ int LayerCutter::cut(const Plan::Column& column, std::vector<LayerRun>& runs) {
                0, 1, runs);
     float top_m = 0;
     float inert_m = 0;
-    const Horizon* above = nullptr;
     for (const Horizon& horizon : horizons_) {
         if (!parameters_.extended && inert_m > aerated_m + thin_m) break;
         if (horizon.organic_fraction == 0 && !(is_mechanical_ && horizon.compacts)) {
             const bool follows_inert =
                 !parameters_.extended && runs.size() > first_run && runs.back().rows[layer::thickness_m] == 0;
             if (follows_inert) {
-                runs.back().rows[layer::inert_m] += horizon.thickness_m;
+                runs.back().rows[layer::inert_m] += horizon.whole_m();
             } else {
-                append(horizon, horizon.thickness_m, 1, runs);
+                append(horizon, horizon.whole_m(), 1, runs);
             }
-            inert_m += horizon.thickness_m;
+            inert_m += horizon.whole_m();
         } else {
-            const int slices = slice_count(horizon.thickness_m, thin_m);
-            const float slice_m = horizon.thickness_m / static_cast<float>(slices);
+            const int slices_each = slice_count(horizon.thickness_m, thin_m);
+            const int slices = slices_each * horizon.repeats;
+            const float slice_m = horizon.thickness_m / static_cast<float>(slices_each);
             const int thin =
                 top_m < thin_to_m
                     ? static_cast<int>(std::min(static_cast<float>(slices), (thin_to_m - top_m) / slice_m + 1))
                     : 0;
-            if (thin > 0 && above != nullptr && continues(*above, horizon)) {
-                runs.back().count += thin;
-            } else if (thin > 0) {
-                append_slices(horizon, slice_m, thin, runs);
-            }
+            if (thin > 0) append_slices(horizon, slice_m, thin, runs);
             if (thin < slices && parameters_.extended) {
                 const float rest_m = slice_m * static_cast<float>(slices - thin);
                 append_slices(horizon, rest_m / static_cast<float>(slice_count(rest_m, thick_m)),
                               slice_count(rest_m, thick_m), runs);
             }
-            inert_m += horizon.thickness_m * (1 - horizon.share);
+            inert_m += horizon.whole_m() * (1 - horizon.share);
         }
-        top_m += horizon.thickness_m;
-        above = merges_voxels_ ? &horizon : nullptr;
+        top_m += horizon.whole_m();
     }
     int count = 0;
     for (std::size_t run = first_run; run < runs.size(); ++run) count += runs[run].count;

@@ -202,8 +202,8 @@ void Soils::horizons(std::size_t cell, float depth_m, std::vector<Horizon>& foun
     for (std::size_t index = first; index < end && top_m < depth_m; ++index) {
         // Most voxels repeat the one above, whole.
         if (can_repeat && index < holocene_end && is_alike(voxels.voxels[index], voxels.voxels[index - 1])) {
-            if (joins_voxels) {
-                found.back().thickness_m += voxel_m;
+            if (joins_voxels && found.back().thickness_m == voxel_m) {
+                ++found.back().repeats;
             } else {
                 found.push_back(repeated);
                 found.back().voxel = index - first;
@@ -237,14 +237,14 @@ void Soils::summarise(std::size_t cell, std::vector<Horizon>& scratch) {
     float organic_kg_m2 = 0;
     for (const Horizon& horizon : scratch) {
         const auto above_m = [&](float depth_m) {
-            return std::clamp(depth_m - top_m, 0.0F, horizon.thickness_m) * horizon.share;
+            return std::clamp(depth_m - top_m, 0.0F, horizon.whole_m()) * horizon.share;
         };
         // Every reading of GeoTOP keeps this much, so the map is the same from a store.
         is_unbroken = is_peat(horizon) && (top_m < kept_depth_m - slack_m || is_unbroken) &&
                       (lithology_ == Lithology::most_likely);
         if (is_peat(horizon)) {
             summary.peat_m += is_unbroken && horizon.lithoclass == lithoclass::peat
-                                  ? horizon.thickness_m
+                                  ? horizon.whole_m()
                                   : above_m(subsurface_->kind == Kind::geotop ? kept_depth_m : INFINITY);
             topsoil_peat_m += above_m(topsoil_m);
             shallow_peat_m += above_m(inventory_depth_m);
@@ -265,7 +265,7 @@ void Soils::summarise(std::size_t cell, std::vector<Horizon>& scratch) {
             (can_oxidise && top_m < reach_m - slack_m) ||
             (horizon.compacts &&
              (consolidates_ || (shrinks_ && (is_unripe(horizon.material) || is_unripe(horizon.rest)))));
-        top_m += horizon.thickness_m;
+        top_m += horizon.whole_m();
     }
     summary.is_missing = scratch.empty();
     summary.is_peatland = topsoil_peat_m >= peatland_m_;

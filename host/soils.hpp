@@ -20,6 +20,9 @@ struct Horizon {
     std::uint16_t voxel = 0;  ///< counted from the column's top
     std::uint8_t lithoclass = 0;
     bool compacts = false;
+    int repeats = 1;  ///< like voxels that it stands for
+
+    [[nodiscard]] float whole_m() const { return thickness_m * static_cast<float>(repeats); }
 };
 
 struct SoilSummary {
@@ -36,7 +39,7 @@ class Soils {
 public:
     Soils(const Scenario& scenario, const std::shared_ptr<Landscape>& landscape, Reporter& reporter);
 
-    /// From the surface down, to at least `depth_m`. With `joins_voxels`, like voxels become one horizon.
+    /// From the surface down, to at least `depth_m`. With `joins_voxels`, like voxels become one repeated horizon.
     void horizons(std::size_t cell, float depth_m, std::vector<Horizon>& found, bool joins_voxels = false) const;
     [[nodiscard]] const SoilSummary& operator[](std::size_t cell) const { return summaries_[cell]; }
     [[nodiscard]] float surface_m(std::size_t cell) const;

@@ -98,7 +98,8 @@ void OutputFolder::recover(const std::string& folder) {
         }
     }
     std::vector<fs::path> files(fs::directory_iterator(ready), {});
-    std::ranges::stable_partition(files, [](const fs::path& file) { return file.filename() != "run.json"; });
+    std::stable_partition(files.begin(), files.end(),
+                          [](const fs::path& file) { return file.filename() != "run.json"; });
     for (const fs::path& file : files) fs::rename(file, folder / file.filename());
     fs::remove(ready);
 }

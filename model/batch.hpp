@@ -21,6 +21,7 @@ enum Row : int {
     inert_m,
     organic_kg_m2,
     mineral_kg_m2,
+    rich_m_per_kg_m2,  ///< thickness per organic mass at the start, which holds for as long as a layer is rich
     basic_rows,
     floor_per_mineral = basic_rows,
     atlantis_kg_m3_day,

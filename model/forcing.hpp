@@ -43,6 +43,7 @@ struct Parameters {
     float t_co2_ha_per_kg_m2{};
     float thinning_midpoint{};
     float thinning_width{};
+    float rich_per_mineral{};  ///< organic per mineral mass from which all lost volume shows
     float damp_depth_m{};
     float dry_depth_m{};
     float damp_n2o_share{};

@@ -55,7 +55,7 @@ function showControls() {
   byId("get-scenario").href = `api/scenario.toml?${modelQuery()}`;
   byId("get-totals").href = `api/totals.csv?${modelQuery()}`;
   byId("get-map").href = `api/map.tif?${modelQuery({ view: state.view, difference: state.difference })}`;
-  byId("hint").textContent = HINTS[tool()];
+  byId("hint").textContent = HINTS[tool()] + (state.region ? " Other regions are shown faded." : "");
   byId("finish").hidden = tool() !== "area";
   byId("finish").disabled = sketch.length < 3;
   view.mark(sketch);

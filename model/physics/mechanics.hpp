@@ -20,21 +20,33 @@ PEATVOX_FUNCTION Real share_above(Real level_m, Real top_m, Real thickness_m) {
     return clamp01((level_m - top_m) / greater(thickness_m, Real(1e-9F)));
 }
 
-/// Natural strain of the a-b-c isotache model over one step. `exponent` is (b - a) / c, and 0 without creep.
+/// ln((1 + u) / (1 - u)) for |u| up to 1/3. It keeps its digits where the ratio is all but 1.
+template <class Real>
+PEATVOX_FUNCTION Real twice_artanh(Real u) {
+    const Real uu = u * u;
+    return u * mul_add(uu,
+                       mul_add(uu, mul_add(uu, mul_add(uu, Real(2.0F / 9), Real(2.0F / 7)), Real(2.0F / 5)),
+                               Real(2.0F / 3)),
+                       Real(2));
+}
+
+template <class Real>
+PEATVOX_FUNCTION Real log_of_ratio(Real above, Real below) {
+    const Real u = (above - below) / (above + below);
+    const auto is_far = u * u > Real(0.1F);
+    return any_lane(is_far) ? select(is_far, logarithm(above / below), twice_artanh(u)) : twice_artanh(u);
+}
+
+/// Natural strain of the a-b-c isotache model over one step. `exponent` is (b - a) / c, and 0 without creep;
+/// `log_ratio` is ln of the new stress over the old.
 /// The intrinsic age is carried as its logarithm, because the power underflows in `float`.
 template <class Real>
-PEATVOX_FUNCTION Real isotache_strain(Real a, Real c, Real exponent, Real stress_ratio, Real log_step_days,
+PEATVOX_FUNCTION Real isotache_strain(Real a, Real c, Real exponent, Real log_ratio, Real log_step_days,
                                       Real& log_age_days) {
-    const Real log_ratio = logarithm(stress_ratio);
     const Real log_loaded_age = log_age_days - exponent * log_ratio;
     const Real gap = log_step_days - log_loaded_age;
     const Real smaller = exponential(greater(lesser(gap, Real(0) - gap), Real(-40)));
-    // ln(1 + s) = 2 artanh(s / (2 + s)), which keeps its digits for tiny s
-    const Real u = smaller / (smaller + Real(2));
-    const Real uu = u * u;
-    const Real tail =
-        mul_add(uu, mul_add(uu, mul_add(uu, Real(2.0F / 9), Real(2.0F / 7)), Real(2.0F / 5)), Real(2.0F / 3));
-    const Real ageing = mul_add(u, mul_add(uu, tail, Real(2)), greater(gap, Real(0)));
+    const Real ageing = greater(gap, Real(0)) + twice_artanh(smaller / (smaller + Real(2)));  // ln(1 + e^gap)
     log_age_days = log_loaded_age + ageing;
     return mul_add(a, log_ratio, c * ageing);
 }

@@ -50,11 +50,10 @@ PEATVOX_FUNCTION void advance_year(const BatchView& batch, const ForcingView& fo
     if (Extended && year.places_fill && !year.is_first) place_fill(layers, columns, p);
 
     const Real drop_m = adjusted(columns[column::drought_drop_m], year.drought_drop_m);
-    ColumnYear<Real> state{{Real(0), Real(0)},
-                           columns.first + column::first_sample * block_lanes,
-                           forcing.temperature + (year.days - 365) * p.samples * p.temperature_terms,
-                           year.decay_per_year,
-                           year.decays_slowly};
+    ColumnYear<Real> state{
+        {Real(0), Real(0)},  columns.first + column::first_sample * block_lanes,
+        p.samples,           forcing.temperature + (year.days - 365) * p.samples * p.temperature_terms,
+        year.decay_per_year, year.decays_slowly};
     if (p.mode == WaterMode::seasonal) {
         state.water = seasonal_water(columns, lift_m, drop_m, forcing);
     } else if (p.mode == WaterMode::ditch) {

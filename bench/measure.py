@@ -1,0 +1,51 @@
+"""Runs the program and times it."""
+
+import json
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+BUILD = Path(__file__).parent.parent / "build"
+PROGRAM = BUILD / "peatvox"
+
+
+@dataclass
+class Timing:
+    seconds: float
+    peak_mb: float
+
+
+def timed(*words: object) -> Timing:
+    """From start to exit. GNU time tells the memory, which a fork of this process would inflate."""
+    start = time.perf_counter()
+    done = subprocess.run(["/usr/bin/time", "-f", "%M", PROGRAM, *map(str, words)], capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(done.stderr)
+    return Timing(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024)
+
+
+def best_of_three(*words: object) -> Timing:
+    return min((timed(*words) for _ in range(3)), key=lambda timing: timing.seconds)
+
+
+def settings(**values: object) -> list[str]:
+    return [word for key, value in values.items() for word in ("--set", f"{key.replace('__', '.')}={value}")]
+
+
+def record(folder: Path) -> dict[str, Any]:
+    found: dict[str, Any] = json.loads((folder / "run.json").read_text())
+    return found
+
+
+class Scorecard:
+    """Prints rows of a Markdown table, and remembers whether any target was missed."""
+
+    def __init__(self) -> None:
+        self.has_miss = False
+        print("| Measure | Result | Target |\n|---|---|---|", flush=True)
+
+    def add(self, measure: str, result: str, target: str = "", is_met: bool = True) -> None:
+        self.has_miss |= not is_met
+        print(f"| {measure} | {result} | {target}{'' if is_met else ': MISSED'} |", flush=True)

@@ -1,0 +1,49 @@
+import shutil
+import subprocess
+
+import pytest
+from playwright.sync_api import sync_playwright
+from support import PROGRAM
+
+
+@pytest.fixture
+def serve():
+    """Starts a server on a free port of loopback, and gives its address."""
+    processes = []
+
+    def start(*words):
+        processes.append(
+            subprocess.Popen([PROGRAM, *map(str, words), "--port", "0"], stdout=subprocess.PIPE, text=True)
+        )
+        return next(line.strip() for line in processes[-1].stdout if line.startswith("http://127.0.0.1:"))
+
+    yield start
+    for process in processes:
+        was_alive = process.poll() is None
+        process.terminate()
+        process.communicate()
+        assert was_alive
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+@pytest.fixture
+def page(browser):
+    """Fails its test on any error in the console, and on any request to another host."""
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    faults = []
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error.stack))
+    page.on(
+        "request",
+        lambda request: (
+            request.url.startswith(("http://127.0.0.1:", "blob:", "data:", "file:")) or faults.append(request.url)
+        ),
+    )
+    yield page
+    page.close()
+    assert not faults

@@ -1,0 +1,73 @@
+import http.client
+import json
+import time
+from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlsplit
+
+import pytest
+from pytest import approx
+from support import mixed_polder, peatvox
+
+
+def ask(address, path, method="GET", body=None, **headers):
+    connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=120)
+    connection.request(method, path, body, {name.replace("_", "-"): value for name, value in headers.items()})
+    reply = connection.getresponse()
+    return reply.status, json.loads(reply.read())
+
+
+def test_bad_requests_get_their_cause_and_the_server_goes_on(study, serve):
+    address = serve("serve", mixed_polder(study).scenario())
+    for status, words, path, options in [
+        (403, "Host", "/api/info", {"Host": "elsewhere.example"}),
+        (403, "Host", "/", {"Host": "localhost.elsewhere.example:80"}),
+        (403, "Origin", "/api/info", {"Origin": "http://elsewhere.example"}),
+        (403, "another site", "/api/totals", {"Sec_Fetch_Site": "cross-site"}),
+        (405, "only GET", "/api/totals", {"method": "POST", "body": bytes(1_000_000)}),
+        (414, "too long", "/api/totals?region=" + "x" * 10_000, {}),
+        (431, "longer than", "/api/info", {"Cookie": "x" * 100_000}),
+        (404, "no such page", "/../scenario.toml", {}),
+        (400, "unknown parameter", "/api/totals?subsurface.geotop=other.nc", {}),
+        (400, "raise_m must be a number", "/api/totals?raise_m=nan", {}),
+        (400, "year must be a number from 2025 to 2027", "/api/totals?year=9000", {}),
+        (400, "no region", "/api/totals?region=%FF", {}),
+        (400, "needs mode=ditch", "/api/totals?infiltration=passive", {}),
+        (400, "summer_depth_m is missing", "/api/totals?mode=ditch", {}),
+        (400, "from 1 to 2048", "/api/map.png?width=100000", {}),
+        (400, "3 to 100 points", "/api/totals?polygon=1,2,3", {}),
+        (400, "no voxels", "/api/column?at=0,0", {}),
+        (400, "not understood", "/api/solve?target=much", {}),
+    ]:
+        found, answer = ask(address, path, **options)
+        assert found == status and words in answer["error"], path[:60]
+    assert ask(address, "/api/totals")[1]["total"]["area_ha"] == 1200
+    assert "Is it in use?" in peatvox("serve", study.scenario(), "--port", urlsplit(address).port, status=2).stderr
+
+
+def test_a_newer_turn_cancels_an_older_one_that_shows_progress(study, serve):
+    address = serve(
+        "serve", study.peat(200, 200).scenario(end_year=3000, processes__consolidation=True), "--threads", 1
+    )
+    with ThreadPoolExecutor() as pool:
+        older = pool.submit(ask, address, "/api/totals?year=3000&client=a&turn=1")
+        while ask(address, "/api/progress?client=a")[1]["share_done"] == 0 and not older.done():
+            time.sleep(0.01)
+        assert ask(address, "/api/totals?client=a&turn=2")[0] == 200
+        assert older.result()[0] == 409
+
+
+@pytest.mark.parametrize("processes", [False, True])
+def test_eight_clients_each_get_their_own_answer(study, serve, processes):
+    mixed_polder(study).set(processes__consolidation=processes, end_year=2040)
+    expected = [study.run(groundwater__raise_m=client / 20).summary.net_t_co2e for client in range(8)]
+    address = serve("serve", study.scenario())
+
+    def visit(client):
+        paths = (
+            f"/api/totals?raise_m={client / 20}&year={year}&client=c{client}&turn={year}" for year in range(2025, 2041)
+        )
+        return [ask(address, path)[1]["total"]["net_t_co2e"] for path in paths]
+
+    with ThreadPoolExecutor(8) as pool:
+        for found, own in zip(pool.map(visit, range(8)), expected, strict=True):
+            assert found == approx(own.to_numpy(), abs=1e-6)

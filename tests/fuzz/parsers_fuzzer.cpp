@@ -1,0 +1,95 @@
+// One libFuzzer program for every parser that we wrote. PEATVOX_FUZZ names the target.
+
+#include <cpl_vsi.h>
+
+#include <cstdlib>
+#include <functional>
+#include <map>
+
+#include "app/what_if.hpp"
+#include "host/habitat_table.hpp"
+#include "host/legends.hpp"
+#include "host/members.hpp"
+#include "host/target.hpp"
+#include "host/well_statistics.hpp"
+#include "io/raster.hpp"
+#include "io/subsurface.hpp"
+#include "io/text.hpp"
+#include "io/weather.hpp"
+
+namespace peatvox {
+namespace {
+
+constexpr const char* path = "/vsimem/input";
+using FuzzTarget = std::function<void(const std::string& bytes, Reporter& silent)>;
+
+void fuzz_scenario(const std::string& bytes, Reporter& /*silent*/) {
+    const Scenario scenario = Scenario::from_toml(as_utf8(bytes), "/");
+    if (Scenario::from_toml(scenario.to_toml(), "/").given() != scenario.given()) std::abort();
+    std::ignore = scenario.resolved();
+    std::ignore = Members(scenario).scenario(0);
+}
+
+void fuzz_idf(const std::string& bytes, Reporter& /*silent*/) {
+    const auto raster = parse_idf(bytes, path);
+    std::vector<double> values;
+    raster->read({0, 0, raster->width, raster->height}, values);
+}
+
+void fuzz_wells(const std::string& /*bytes*/, Reporter& silent) {
+    for (const Well& well : read_wells({.path = path, .ground_level_m = 1}, silent))
+        std::ignore = WellStatistics(well).drop_m(2018);
+}
+
+void fuzz_query(const std::string& bytes, Reporter& /*silent*/) {
+    Query::Parameters parameters;
+    for (const std::string& pair : split(bytes, '&'))
+        parameters.emplace(split(pair, '=').front(), split(pair, '=').back());
+    const Query query(parameters, {"target"});
+    std::ignore = WhatIf(Scenario::from_toml("subsurface.profile = '/'", "/"), query).scenario.to_toml();
+    Target::parse(query.text("target"));
+}
+
+const FuzzTarget& chosen_target() {
+    using Bytes = const std::string&;
+    static const std::map<std::string, FuzzTarget> targets{
+        {"scenario", fuzz_scenario},
+        {"idf", fuzz_idf},
+        {"wells", fuzz_wells},
+        {"query", fuzz_query},
+        {"settings",
+         [](Bytes bytes, Reporter&) {
+             Scenario::from_toml("subsurface.profile = '/'", "/", "scenario", split(bytes, '\n'));
+         }},
+        {"profile", [](Bytes, Reporter&) { read_profile(path, std::nullopt); }},
+        {"geotop_csv",
+         [](Bytes, Reporter& silent) {
+             read_geotop_csv({path},
+                             {Box{0, 0, 2e4, 2e4}, GeotopRequest::Need::if_present, GeotopRequest::Need::if_present},
+                             silent);
+         }},
+        {"knmi",
+         [](Bytes, Reporter& silent) { std::ignore = read_knmi({.path = path}).front().whole_year(2018, silent); }},
+        {"weather",
+         [](Bytes, Reporter& silent) { std::ignore = read_weather_table({.path = path}).whole_year(2018, silent); }},
+        {"legend", [](Bytes bytes, Reporter&) { look_up(read_legend(path), bytes); }},
+        {"habitat", [](Bytes, Reporter&) { habitat_emissions({.path = path, .sres = "A1"}); }},
+    };
+    const char* name = std::getenv("PEATVOX_FUZZ");
+    return targets.at(name == nullptr ? "scenario" : name);
+}
+
+}  // namespace
+}  // namespace peatvox
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    std::string bytes(data, data + size);
+    VSIFCloseL(VSIFileFromMemBuffer(peatvox::path, reinterpret_cast<GByte*>(bytes.data()), size, FALSE));
+    peatvox::Reporter silent;
+    try {
+        peatvox::chosen_target()(bytes, silent);
+    } catch (const peatvox::InputError&) {
+        // A refusal is a right answer; any other exception is a finding.
+    }
+    return 0;
+}

@@ -1,0 +1,100 @@
+"""Against pydap, a real OPeNDAP server, on loopback."""
+
+import threading
+from wsgiref.simple_server import WSGIRequestHandler, make_server
+
+import numpy as np
+import pytest
+import xarray as xr
+from pydap.handlers.lib import BaseHandler
+from pydap.model import BaseType, DatasetType, GridType
+from support import CLAY, PEAT, SOUTH, WEST, peatvox, voxels
+
+BBOX = [WEST + 300, SOUTH + 200, WEST + 7000, SOUTH + 3900]
+
+
+class QuietHandler(WSGIRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+class Server:
+    """Breaks off the n-th answer with voxels where `drops(n)` says so."""
+
+    def __init__(self, data):
+        dataset = DatasetType("geotop")
+        for axis in "xyz":
+            dataset[axis] = BaseType(axis, data[axis].to_numpy().astype("f4"), dims=(axis,))
+        for name in data:
+            grid = GridType(name, attributes={"missing_value": -127})
+            grid[name] = BaseType(name, data[name].to_numpy(), dims=tuple("xyz"))
+            for axis in "xyz":
+                grid[axis] = BaseType(axis, dataset[axis].data, dims=(axis,))
+            dataset[name] = grid
+        self.application, self.drops, self.tiles_asked = BaseHandler(dataset), lambda _: False, 0
+        self.http = make_server("127.0.0.1", 0, self.answer, handler_class=QuietHandler)
+        self.url = f"http://127.0.0.1:{self.http.server_port}/geotop.nc"
+
+    def answer(self, request, start_response):
+        body = b"".join(self.application(request, start_response))
+        if request["PATH_INFO"].endswith(".dods") and any(
+            name in request["QUERY_STRING"] for name in ("lithok", "strat", "kans_1")
+        ):
+            self.tiles_asked += 1
+            if self.drops(self.tiles_asked):
+                return iter([body[: len(body) // 2]])
+        return [body]
+
+
+@pytest.fixture
+def server(study):
+    classes = np.random.default_rng(1).choice([PEAT, CLAY], (45, 75, 12))
+    classes[5, 5:9], classes[7, :, :2] = -1, -1
+    study.geotop(voxels(classes))
+    served = Server(voxels(classes))
+    threading.Thread(target=served.http.serve_forever, daemon=True).start()
+    yield served
+    served.http.shutdown()
+    served.http.server_close()
+
+
+def fetch(study, server, *flags, status=0, bbox=BBOX):
+    return peatvox(
+        "fetch",
+        "geotop",
+        "--bbox",
+        *bbox,
+        "--url",
+        server.url,
+        "--out",
+        study.folder / "fetched.nc",
+        *flags,
+        status=status,
+    )
+
+
+def assert_whole(study):
+    fetched = xr.load_dataset(study.folder / "fetched.nc")
+    xr.testing.assert_equal(fetched, xr.load_dataset(study.folder / "geotop.nc").isel(x=slice(3, 70), y=slice(2, 39)))
+    assert study.run(subsurface__geotop="fetched.nc").bytes == study.run(subsurface__bbox=BBOX).bytes
+    assert not (study.folder / "fetched.nc.tiles").exists()
+
+
+def test_dropped_connections_are_tried_again(study, server):
+    server.drops = lambda number: number % 5 == 0
+    assert "Trying again" in fetch(study, server).stderr
+    assert_whole(study)
+
+
+def test_a_second_call_goes_on_where_the_first_gave_up(study, server):
+    server.drops = lambda number: number > 7
+    assert "goes on where this one stopped" in fetch(study, server, "--retries", 1, status=1).stderr
+    assert not (study.folder / "fetched.nc").exists()
+    server.drops, server.tiles_asked = lambda _: False, 0
+    fetch(study, server)
+    assert server.tiles_asked == 6 * 3 - 7
+    assert_whole(study)
+
+
+def test_a_bbox_beside_the_data(study, server):
+    assert "misses this file" in fetch(study, server, bbox=[4, 52, 5, 53], status=2).stderr

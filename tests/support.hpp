@@ -1,0 +1,46 @@
+#pragma once
+
+#include <gtest/gtest.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <string>
+
+#include "io/csv_writer.hpp"
+#include "io/diagnostics.hpp"
+
+namespace peatvox {
+
+/// A folder that goes when the test ends.
+class ScratchFolder {
+public:
+    ScratchFolder() : path(std::filesystem::temp_directory_path() / ("peatvox-test-" + std::to_string(getpid()))) {
+        std::filesystem::create_directories(path);
+    }
+    ~ScratchFolder() {
+        std::error_code ignored;
+        std::filesystem::remove_all(path, ignored);
+    }
+    ScratchFolder(const ScratchFolder&) = delete;
+    ScratchFolder& operator=(const ScratchFolder&) = delete;
+
+    [[nodiscard]] std::string file(const std::string& name, const std::string& text) const {
+        write_text_file(path / name, text);
+        return path / name;
+    }
+
+    std::filesystem::path path;
+};
+
+template <class Step>
+testing::AssertionResult is_refused_with(const std::string& words, Step step) {
+    try {
+        step();
+    } catch (const InputError& error) {
+        return std::string(error.what()).find(words) != std::string::npos ? testing::AssertionSuccess()
+                                                                          : testing::AssertionFailure() << error.what();
+    }
+    return testing::AssertionFailure() << "it was accepted";
+}
+
+}  // namespace peatvox
