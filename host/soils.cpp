@@ -240,8 +240,8 @@ void Soils::summarise(std::size_t cell, std::vector<Horizon>& scratch) {
             return std::clamp(depth_m - top_m, 0.0F, horizon.whole_m()) * horizon.share;
         };
         // Every reading of GeoTOP keeps this much, so the map is the same from a store.
-        is_unbroken = is_peat(horizon) && (top_m < kept_depth_m - slack_m || is_unbroken) &&
-                      (lithology_ == Lithology::most_likely);
+        is_unbroken = is_peat(horizon) && (top_m < kept_depth_m - slack_m || is_unbroken) && horizon.share == 1 &&
+                      lithology_ != Lithology::sampled;
         if (is_peat(horizon)) {
             summary.peat_m += is_unbroken && horizon.lithoclass == lithoclass::peat
                                   ? horizon.whole_m()

@@ -1,6 +1,7 @@
 """Writes docs/validation.md and its plots from peatvox's own output: validation.py DATA_FOLDER"""
 
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -31,9 +32,8 @@ SITES = {
 
 
 def markdown(header: list[str], rows: list[list[str]]) -> str:
-    return "\n".join("| " + " | ".join(row) + " |" for row in [header, ["---"] * len(header), *rows]).replace(
-        " -0", " −0"
-    )
+    text = "\n".join("| " + " | ".join(row) + " |" for row in [header, ["---"] * len(header), *rows])
+    return re.sub(r"-(?=\d)", "−", re.sub(r"\([+-]0\)", "(0)", text))
 
 
 def save_plot(name: str) -> None:
