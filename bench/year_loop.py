@@ -13,9 +13,9 @@ COLUMNS = 850_000
 YEARS = 76
 SAMPLE = 34_000
 
-# Counted in model/physics for one lane. Per layer: 7 for each of 6 water depths, and 27 for loss and thinning.
-OPERATIONS_PER_LAYER, OPERATIONS_PER_YEAR = 69, 75
-BYTES_PER_LAYER, BYTES_PER_YEAR = 24, 170
+# Counted in model/physics for one lane. A sample is one water depth at one layer.
+OPERATIONS_PER_SAMPLE, OPERATIONS_PER_LAYER, OPERATIONS_PER_YEAR = 7, 23, 75
+BYTES_PER_LAYER, BYTES_PER_YEAR = 28, 170
 
 
 def write_variant_maps(folder: Path) -> None:
@@ -41,10 +41,10 @@ def write_variant_maps(folder: Path) -> None:
         file.write(codes, 1)
 
 
-def layers_visited(glg_m: numba_baseline.Floats, co2_t_ha: numba_baseline.Floats) -> float:
-    """Mean number of layers above the lowest water table: those that were there, and those that came up."""
+def layers_above(depth_m: numba_baseline.Floats, co2_t_ha: numba_baseline.Floats) -> float:
+    """Mean number of layers above a water depth: those that were there, and those that came up."""
     sunk_m = np.cumsum(co2_t_ha, axis=1) / 2256
-    return float(np.ceil((glg_m[:, None] + 0.5 * sunk_m) / 0.05).mean())
+    return float(np.ceil((depth_m[:, None] + 0.5 * sunk_m) / 0.05).mean())
 
 
 def run(folder: Path, threads: int, card: Scorecard) -> float:
@@ -113,8 +113,10 @@ def run(folder: Path, threads: int, card: Scorecard) -> float:
     )
     compare("With consolidation", 10, *settings(processes__consolidation="true"))
 
-    layers = layers_visited(glg_m, expected)
-    operations = OPERATIONS_PER_LAYER * layers + OPERATIONS_PER_YEAR
+    dryness = (1 + np.cos(np.pi * (np.arange(6) + 0.5) / 6)) / 2
+    counts = [layers_above(ghg_m + share * (glg_m - ghg_m), expected) for share in dryness]
+    layers = max(counts)
+    operations = OPERATIONS_PER_SAMPLE * sum(counts) + OPERATIONS_PER_LAYER * layers + OPERATIONS_PER_YEAR
     peak = float(subprocess.check_output([BUILD / "bench/peak"], env={"OMP_NUM_THREADS": str(threads)}))
     rate = operations * COLUMNS * YEARS / main_s / 1e9
     card.add(
