@@ -9,6 +9,6 @@ for seeds in tests/fuzz/seeds/*; do
   target=$(basename "$seeds")
   mkdir -p "build-fuzz/corpus/$target"
   echo "fuzzing $target"
-  PEATVOX_FUZZ=$target build-fuzz/fuzzer -max_total_time="${1:-60}" -timeout=20 -verbosity=0 -print_final_stats=1 \
+  PEATVOX_FUZZ=$target build-fuzz/fuzzer -max_total_time="${1:-60}" -timeout=20 -verbosity=0 -print_funcs=0 -print_final_stats=1 \
     -artifact_prefix=build-fuzz/ "build-fuzz/corpus/$target" "$seeds"
 done

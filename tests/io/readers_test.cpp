@@ -64,6 +64,11 @@ TEST(Scenario, SurvivesBeingWrittenAndTakesPartsOfValues) {
     EXPECT_EQ(Scenario::from_toml(scenario.to_toml(), "/").given(), scenario.given());
 }
 
+TEST(Scenario, AnAccentOutsideQuotesIsRefused) {
+    EXPECT_TRUE(is_refused_with("scenario:1: \"title = één\" is not valid TOML",
+                                [] { Scenario::from_toml("title = één", "/"); }));
+}
+
 TEST(OutputFolder, CompletesACommitThatWasKilled) {
     const ScratchFolder folder;
     std::filesystem::create_directory(folder.path / ".peatvox-ready");
