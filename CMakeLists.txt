@@ -46,7 +46,10 @@ target_include_directories(peatvox_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SO
 target_compile_features(peatvox_library PUBLIC cxx_std_20)
 target_link_libraries(peatvox_library PUBLIC nlohmann_json::nlohmann_json PRIVATE GDAL::GDAL fmt::fmt PkgConfig::SCIENCE PkgConfig::HDF5 OpenMP::OpenMP_CXX)
 set_source_files_properties(host/version.cpp PROPERTIES COMPILE_DEFINITIONS PEATVOX_VERSION="${PROJECT_VERSION}")
-if(NOT PEATVOX_SANITIZE)
+if(PEATVOX_SANITIZE)
+  # Thrust 1.17 picks its system through references to null, which it never reads.
+  set_source_files_properties(cuda/thrust_host.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=null)
+else()
   set_source_files_properties(host/cpu_backend.cpp PROPERTIES COMPILE_OPTIONS "-O3;-fno-trapping-math")
 endif()
 set_source_files_properties(cuda/thrust_host.cpp PROPERTIES COMPILE_DEFINITIONS THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_OMP)
