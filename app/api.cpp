@@ -87,6 +87,14 @@ std::vector<std::string> modes_of(const Scenario& scenario) {
     return modes;
 }
 
+std::string cache_key(const Scenario& scenario, int year_count) {
+    return fmt::format("{} {}", year_count, scenario.fingerprint({""}));
+}
+
+Result run_to_year(Model& model, const Scenario& scenario, int year, Reporter& reporter) {
+    return model.run(model.set_up(scenario, reporter), {year + 1, {year}}, reporter);
+}
+
 }  // namespace
 
 const std::vector<Api::Route>& Api::routes() {
@@ -135,17 +143,14 @@ Api::Api(Model& model, const Scenario& scenario, Reporter& reporter) : model_(mo
 }
 
 std::shared_ptr<const Result> Api::in_year(const Scenario& scenario, int year, Reporter& reporter) {
-    const std::string key = fmt::format("{} {}", year, scenario.fingerprint({""}));
+    const std::string key = cache_key(scenario, year + 1);
     if (auto known = baselines_.find(key)) return known;
-    return results_.get(key, [&] {
-        return model_.run(model_.set_up(scenario, reporter), {year + 1, {year}}, reporter);
-    });
+    return results_.get(key, [&] { return run_to_year(model_, scenario, year, reporter); });
 }
 
 std::shared_ptr<const Result> Api::baseline_in_year(const WhatIf& state, Reporter& reporter) {
-    return baselines_.get(fmt::format("{} {}", state.year, state.baseline.fingerprint({""})), [&] {
-        return model_.run(model_.set_up(state.baseline, reporter), {state.year + 1, {state.year}}, reporter);
-    });
+    return baselines_.get(cache_key(state.baseline, state.year + 1),
+                          [&] { return run_to_year(model_, state.baseline, state.year, reporter); });
 }
 
 Reply Api::info(const Query& /*query*/, Reporter& /*reporter*/) {
@@ -168,7 +173,7 @@ Reply Api::path(const Query& query, Reporter& reporter) {
     const int last = served_.integer("end_year");
     const int count = query.integer("until", served_.start_year(), last, last) - served_.start_year() + 1;
     const auto path_of = [&](const Scenario& scenario) {
-        return *paths_.get(fmt::format("{} {}", count, scenario.fingerprint({""})), [&] {
+        return *paths_.get(cache_key(scenario, count), [&] {
             const Result result = model_.run(model_.set_up(scenario, reporter), {count}, reporter);
             json years = json::array();
             for (int year = 0; year < count; ++year) {
