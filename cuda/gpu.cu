@@ -1,6 +1,6 @@
 #include <cuda_runtime.h>
 
-#include "cuda/backends.hpp"
+#include "cuda/devices.hpp"
 #include "cuda/thrust_backend.hpp"
 
 namespace peatvox {

@@ -1,4 +1,4 @@
-#include "cuda/backends.hpp"
+#include "cuda/devices.hpp"
 
 namespace peatvox {
 

@@ -1,4 +1,4 @@
-#include "cuda/backends.hpp"
+#include "cuda/devices.hpp"
 #include "cuda/thrust_backend.hpp"
 
 namespace peatvox {

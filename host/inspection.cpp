@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "host/batch_builder.hpp"
-#include "host/cpu_backend.hpp"
+#include "host/engine/cpu_backend.hpp"
 
 namespace peatvox {
 namespace {

@@ -7,11 +7,11 @@
 #include <numbers>
 #include <set>
 
-#include "host/random.hpp"
 #include "io/checksum.hpp"
 #include "io/diagnostics.hpp"
 #include "io/limits.hpp"
 #include "io/scenario_keys.hpp"
+#include "model/random.hpp"
 
 namespace peatvox {
 namespace {

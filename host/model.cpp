@@ -8,8 +8,8 @@
 #include <numeric>
 #include <optional>
 
-#include "cuda/backends.hpp"
-#include "host/cpu_backend.hpp"
+#include "cuda/devices.hpp"
+#include "host/engine/cpu_backend.hpp"
 #include "io/scenario_keys.hpp"
 
 namespace peatvox {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/random.hpp"
 #include "io/parallel.hpp"
+#include "model/random.hpp"
 
 namespace peatvox {
 namespace {

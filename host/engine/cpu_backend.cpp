@@ -1,4 +1,4 @@
-#include "host/cpu_backend.hpp"
+#include "host/engine/cpu_backend.hpp"
 
 #include <omp.h>
 
@@ -10,7 +10,7 @@
 // Scalable vectors cannot be members of a struct; the older x86 sets are not worth their build time.
 #define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3 | HWY_SSE4)
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "host/cpu_backend.cpp"
+#define HWY_TARGET_INCLUDE "host/engine/cpu_backend.cpp"
 #include <hwy/foreach_target.h>
 
 #include <hwy/contrib/math/math-inl.h>
@@ -19,7 +19,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace peatvox::HWY_NAMESPACE {
 
-#include "host/simd_number.hpp"
+#include "host/engine/simd_number.hpp"
 
 #include "model/physics/all.hpp"
 
