@@ -32,8 +32,8 @@ def browser():
 
 
 @pytest.fixture
-def page(browser):
-    """Fails its test on any error in the console, and on any request to another host."""
+def page(browser, serve):
+    """Fails its test on any error in the console, and on any request to another host. It closes before the servers."""
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     faults = []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
