@@ -46,6 +46,13 @@ target_include_directories(peatvox_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SO
 target_compile_features(peatvox_library PUBLIC cxx_std_20)
 target_link_libraries(peatvox_library PUBLIC nlohmann_json::nlohmann_json PRIVATE GDAL::GDAL fmt::fmt PkgConfig::SCIENCE PkgConfig::HDF5 OpenMP::OpenMP_CXX)
 set_source_files_properties(host/version.cpp PROPERTIES COMPILE_DEFINITIONS PEATVOX_VERSION="${PROJECT_VERSION}")
+include(CheckCXXSymbolExists)
+set(CMAKE_REQUIRED_LIBRARIES xxhash)
+check_cxx_symbol_exists(XXH3_128bits_dispatch xxh_x86dispatch.h PEATVOX_XXHASH_DISPATCH)
+unset(CMAKE_REQUIRED_LIBRARIES)
+if(PEATVOX_XXHASH_DISPATCH)
+  set_source_files_properties(io/checksum.cpp PROPERTIES COMPILE_DEFINITIONS PEATVOX_XXHASH_DISPATCH)
+endif()
 if(PEATVOX_SANITIZE)
   # Thrust 1.17 picks its system through references to null, which it never reads.
   set_source_files_properties(cuda/thrust_host.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=null)

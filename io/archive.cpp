@@ -1,7 +1,6 @@
 #include "io/archive.hpp"
 
 #include <fmt/core.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include <array>
@@ -94,12 +93,6 @@ void Archive::fail_as_damaged(const std::string& detail) const {
     throw InputError(fmt::format("{}: is damaged or not a {}: {}. {}", path_, format_.name, detail, format_.cure));
 }
 
-void Archive::prefer_large_pages(void* memory, std::size_t bytes) {
-    constexpr std::size_t page_bytes = 2 << 20;
-    if (std::align(page_bytes, page_bytes, memory, bytes) != nullptr)
-        madvise(memory, bytes / page_bytes * page_bytes, MADV_HUGEPAGE);
-}
-
 std::int64_t Archive::hdf5_type(Element element) {
     return std::array{H5T_NATIVE_UINT8, H5T_NATIVE_UINT32, H5T_NATIVE_INT64, H5T_NATIVE_FLOAT,
                       H5T_NATIVE_DOUBLE}[static_cast<int>(element)];
@@ -139,6 +132,10 @@ void Archive::get_bytes(const std::string& name, Element element, std::span<char
         (bytes.empty() || H5Dread(array.get(), hdf5_type(element), H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) >= 0);
     if (!is_read || get_label(array.get(), "xxh128") != checksum({bytes.data(), bytes.size()}))
         fail_as_damaged("its array " + name + " fails its checksum");
+}
+
+bool Archive::has(const std::string& name) const {
+    return H5Lexists(file_->handle.get(), name.c_str(), H5P_DEFAULT) > 0;
 }
 
 std::string Archive::get_text(const std::string& name) const {

@@ -8,6 +8,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "io/large_array.hpp"
+
 namespace peatvox {
 
 struct ArchiveFormat {
@@ -34,14 +36,11 @@ public:
 
     template <class T>
     [[nodiscard]] std::vector<T> get(const std::string& name) const {
-        const std::size_t count = byte_count(name) / sizeof(T);
-        std::vector<T> values;
-        values.reserve(count);
-        prefer_large_pages(values.data(), count * sizeof(T));
-        values.resize(count);
+        std::vector<T> values = large_array<T>(byte_count(name) / sizeof(T));
         get_bytes(name, element_of<T>(), {reinterpret_cast<char*>(values.data()), values.size() * sizeof(T)});
         return values;
     }
+    [[nodiscard]] bool has(const std::string& name) const;
     [[nodiscard]] std::string get_text(const std::string& name) const;
     [[noreturn]] void fail_as_damaged(const std::string& detail) const;
 
@@ -54,8 +53,6 @@ private:
         if (std::is_floating_point_v<T>) return sizeof(T) == 4 ? Element::float32 : Element::float64;
         return sizeof(T) == 1 ? Element::byte : sizeof(T) == 4 ? Element::uint32 : Element::int64;
     }
-    /// Filling a national array page by page takes longer than reading it.
-    static void prefer_large_pages(void* memory, std::size_t bytes);
     static std::int64_t hdf5_type(Element element);
     void put_bytes(const std::string& name, Element element, std::string_view bytes);
     [[nodiscard]] std::size_t byte_count(const std::string& name) const;

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 #include <xxhash.h>
+#ifdef PEATVOX_XXHASH_DISPATCH
+#include <xxh_x86dispatch.h>  // takes the widest vectors that the processor has
+#endif
 
 #include <algorithm>
 #include <filesystem>

@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cerrno>
+#include <charconv>
 #include <system_error>
 
 #include "io/text.hpp"
@@ -32,7 +34,10 @@ std::string plain_text(std::string_view cell) {
 }
 
 std::string csv_number(double value) {
-    std::string text = fmt::format("{:.6f}", value);
+    if (value == 0) return "0";
+    std::array<char, 330> digits;  // enough for the largest double
+    std::string text(digits.data(),
+                     std::to_chars(digits.begin(), digits.end(), value, std::chars_format::fixed, 6).ptr);
     text.erase(text.find_last_not_of('0') + 1);
     if (text.ends_with('.')) text.pop_back();
     return text == "-0" ? "0" : text;

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "io/diagnostics.hpp"
+#include "io/large_array.hpp"
 #include "io/limits.hpp"
 
 namespace peatvox {
@@ -42,7 +43,7 @@ Grid Grid::cropped(const std::optional<Box>& wanted, const std::string& source) 
 }
 
 Cells::Cells(const Grid& grid, std::vector<std::uint32_t> ascending_indices)
-    : grid_(grid), indices_(std::move(ascending_indices)), lookup_(grid.size(), none) {
+    : grid_(grid), indices_(std::move(ascending_indices)), lookup_(large_array<std::uint32_t>(grid.size(), none)) {
     for (std::uint32_t cell = 0; cell < indices_.size(); ++cell) lookup_.at(indices_[cell]) = cell;
 }
 

@@ -5,11 +5,11 @@
 #include <omp.h>
 
 #include <atomic>
-#include <bit>
 #include <cmath>
 #include <filesystem>
 #include <utility>
 
+#include "io/checksum.hpp"
 #include "io/dates.hpp"
 #include "io/gdal_support.hpp"
 #include "io/output_folder.hpp"
@@ -53,39 +53,36 @@ struct Tile {
     std::size_t row, column, height, width;
 };
 
-/// All steps of one tile. Most maps are the same in every year, and those are compressed once.
+/// All steps of one tile. Many maps are the same in every year or the same as another, and those are compressed once.
 void write_tile(NetcdfWriter& file, const Cells& cells, const Tile& tile, std::size_t steps,
-                const std::vector<MapVariable>& variables, const CellValues& values) {
-    std::vector<std::pair<std::uint32_t, std::uint32_t>> places;  // cell, and its place in the chunk
+                const std::vector<MapVariable>& variables, const PieceValues& values) {
+    std::vector<std::uint32_t> own;
+    std::vector<std::uint32_t> places;
     for (std::size_t row = 0; row < std::min(tile.height, cells.grid().rows - tile.row); ++row) {
         for (std::size_t column = 0; column < std::min(tile.width, cells.grid().columns - tile.column); ++column) {
             const std::uint32_t cell =
                 cells.at(static_cast<int>(tile.column + column), static_cast<int>(tile.row + row));
-            if (cell != Cells::none) places.emplace_back(cell, row * tile.width + column);
+            if (cell == Cells::none) continue;
+            own.push_back(cell);
+            places.push_back(row * tile.width + column);
         }
     }
-    if (places.empty()) return;
-    const std::size_t count = variables.size();
-    const std::size_t stride = tile.width * tile.height + 16;  // padded, or the variables would share cache sets
-    std::vector<float> chunks(count * stride, NAN);
-    std::vector<float> of_cell(count);
-    std::vector<std::uint32_t> changed_bits(count, 1);
-    std::vector<std::vector<std::byte>> packed(count);
+    if (own.empty()) return;
+    const std::size_t size = tile.width * tile.height;
+    const std::size_t stride = size + 16;  // padded, or the variables would share cache sets
+    thread_local std::vector<float> chunks;
+    chunks.assign(variables.size() * stride, NAN);
+    std::map<std::string, std::vector<std::byte>> packed;  // by checksum
     for (std::size_t step = 0; step < steps; ++step) {
-        for (const auto& [cell, place] : places) {
-            if (!values(step, cell, of_cell.data())) continue;
-            for (std::size_t index = 0; index < count; ++index) {
-                float& value = chunks[index * stride + place];
-                changed_bits[index] |=
-                    std::bit_cast<std::uint32_t>(value) ^ std::bit_cast<std::uint32_t>(of_cell[index]);
-                value = of_cell[index];
-            }
-        }
-        for (std::size_t index = 0; index < count; ++index) {
-            if (std::exchange(changed_bits[index], 0) != 0)
-                packed[index] = NetcdfWriter::pack(
-                    std::as_bytes(std::span(chunks).subspan(index * stride, tile.width * tile.height)));
-            file.write_chunk(variables[index].name, {step, tile.row, tile.column}, packed[index]);
+        values(step, {own, places, chunks.data(), stride});
+        auto earlier = std::exchange(packed, {});
+        for (std::size_t index = 0; index < variables.size(); ++index) {
+            const auto bytes = std::as_bytes(std::span(chunks).subspan(index * stride, size));
+            const std::string key = checksum({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+            packed.insert(earlier.extract(key));
+            std::vector<std::byte>& chunk = packed[key];
+            if (chunk.empty()) chunk = NetcdfWriter::pack(bytes);
+            file.write_chunk(variables[index].name, {step, tile.row, tile.column}, chunk);
         }
     }
 }
@@ -130,6 +127,20 @@ MapAxis time_axis(const std::vector<int>& years) {
 
 void write_maps(const std::string& path, const std::string& title, const std::string& source, const Cells& cells,
                 const MapAxis& axis, const std::vector<MapVariable>& variables, const CellValues& values,
+                Reporter& reporter) {
+    const PieceValues cell_by_cell = [&](std::size_t step, const MapPiece& piece) {
+        std::vector<float> of_cell(variables.size());
+        for (std::size_t at = 0; at < piece.cells.size(); ++at) {
+            if (!values(step, piece.cells[at], of_cell.data())) continue;
+            for (std::size_t index = 0; index < of_cell.size(); ++index)
+                piece.first[index * piece.stride + piece.places[at]] = of_cell[index];
+        }
+    };
+    write_maps(path, title, source, cells, axis, variables, cell_by_cell, reporter);
+}
+
+void write_maps(const std::string& path, const std::string& title, const std::string& source, const Cells& cells,
+                const MapAxis& axis, const std::vector<MapVariable>& variables, const PieceValues& values,
                 Reporter& reporter) {
     const Grid& grid = cells.grid();
     const std::size_t width = std::min(grid.columns, 128);

@@ -28,7 +28,20 @@ MapAxis time_axis(const std::vector<int>& years);
 /// step before. Called from several threads.
 using CellValues = std::function<bool(std::size_t step, std::uint32_t cell, float* values)>;
 
+/// Some cells, and where their values go: that of variable v in cell i is `first[v * stride + places[i]]`. Values that
+/// are not written stay those of the step before.
+struct MapPiece {
+    std::span<const std::uint32_t> cells, places;
+    float* first;
+    std::size_t stride;
+};
+/// As CellValues, for many cells at once.
+using PieceValues = std::function<void(std::size_t step, const MapPiece& piece)>;
+
 /// CF netCDF-4 (axis, y, x) in EPSG:28992.
+void write_maps(const std::string& path, const std::string& title, const std::string& source, const Cells& cells,
+                const MapAxis& axis, const std::vector<MapVariable>& variables, const PieceValues& values,
+                Reporter& reporter);
 void write_maps(const std::string& path, const std::string& title, const std::string& source, const Cells& cells,
                 const MapAxis& axis, const std::vector<MapVariable>& variables, const CellValues& values,
                 Reporter& reporter);

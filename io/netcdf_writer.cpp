@@ -1,7 +1,9 @@
 #include "io/netcdf_writer.hpp"
 
-#include <libdeflate.h>
+#include <fcntl.h>
+#include <isa-l/igzip_lib.h>
 #include <netcdf.h>
+#include <unistd.h>
 
 #include <cmath>
 
@@ -12,8 +14,23 @@
 namespace peatvox {
 
 struct NetcdfWriter::Chunks {
-    explicit Chunks(const std::string& path) : file(H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT)) {}
+    explicit Chunks(const std::string& path)
+        : file(H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT)), on_disk(open(path.c_str(), O_RDONLY | O_CLOEXEC)) {}
+    ~Chunks() { ::close(on_disk); }
+    Chunks(const Chunks&) = delete;
+    Chunks& operator=(const Chunks&) = delete;
+
+    /// Lets the disk start on what is there, so that little is left to wait for at the end.
+    void note_written(std::size_t bytes) {
+        constexpr std::size_t step_bytes = 4 << 20;
+        if ((waiting_bytes += bytes) < step_bytes) return;
+        waiting_bytes = 0;
+        sync_file_range(on_disk, 0, 0, SYNC_FILE_RANGE_WRITE);
+    }
+
     Hdf5Handle file;
+    int on_disk;
+    std::size_t waiting_bytes = 0;
     std::map<std::string, Hdf5Handle> arrays;
     std::mutex writing;
 };
@@ -76,13 +93,22 @@ void NetcdfWriter::end_definitions() {
 }
 
 std::vector<std::byte> NetcdfWriter::pack(std::span<const std::byte> bytes) {
-    thread_local const std::unique_ptr<libdeflate_compressor, decltype(&libdeflate_free_compressor)> compressor(
-        libdeflate_alloc_compressor(1), libdeflate_free_compressor);
+    thread_local std::vector<std::uint8_t> workspace(ISAL_DEF_LVL1_DEFAULT);
     thread_local std::vector<std::byte> packed;
-    packed.resize(libdeflate_zlib_compress_bound(compressor.get(), bytes.size()));
-    const std::size_t size =
-        libdeflate_zlib_compress(compressor.get(), bytes.data(), bytes.size(), packed.data(), packed.size());
-    return {packed.data(), packed.data() + size};
+    thread_local const auto stream = std::make_unique<isal_zstream>();
+    packed.resize(bytes.size() + bytes.size() / 1000 + 1024);  // room to store it as it is
+    isal_deflate_stateless_init(stream.get());
+    stream->level = 1;
+    stream->level_buf = workspace.data();
+    stream->level_buf_size = workspace.size();
+    stream->gzip_flag = IGZIP_ZLIB;
+    stream->end_of_stream = 1;
+    stream->next_in = reinterpret_cast<std::uint8_t*>(const_cast<std::byte*>(bytes.data()));
+    stream->avail_in = bytes.size();
+    stream->next_out = reinterpret_cast<std::uint8_t*>(packed.data());
+    stream->avail_out = packed.size();
+    if (isal_deflate_stateless(stream.get()) != COMP_OK) throw std::runtime_error("cannot compress a map");
+    return {packed.data(), packed.data() + stream->total_out};
 }
 
 void NetcdfWriter::write_chunk(const std::string& name, const Index3& start, std::span<const std::byte> packed) {
@@ -91,6 +117,7 @@ void NetcdfWriter::write_chunk(const std::string& name, const Index3& start, std
     H5Eset_auto(H5E_DEFAULT, nullptr, nullptr);
     if (H5Dwrite_chunk(chunks_->arrays.at(name).get(), H5P_DEFAULT, 0, offset.data(), packed.size(), packed.data()) < 0)
         fail_to_write(path_);
+    chunks_->note_written(packed.size());
 }
 
 void NetcdfWriter::close() {

@@ -42,4 +42,16 @@ void parallel_ranges(std::size_t count, Task task) {
                  [&](std::size_t range) { task(range * range_size, std::min(count, (range + 1) * range_size)); });
 }
 
+/// How many of the indices below `count` pass a light test.
+template <class Test>
+std::size_t parallel_count(std::size_t count, Test passes) {
+    std::atomic<std::size_t> all = 0;
+    parallel_ranges(count, [&](std::size_t begin, std::size_t end) {
+        std::size_t own = 0;
+        for (std::size_t index = begin; index < end; ++index) own += passes(index) ? 1 : 0;
+        all += own;
+    });
+    return all;
+}
+
 }  // namespace peatvox

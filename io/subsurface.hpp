@@ -8,28 +8,13 @@
 
 #include "io/diagnostics.hpp"
 #include "io/grid.hpp"
+#include "model/voxel.hpp"
 
 namespace peatvox {
 
-inline constexpr float voxel_m = 0.5F;
-
-namespace lithoclass {
-inline constexpr std::uint8_t made_ground = 0, peat = 1, clay = 2, sandy_clay = 3, sand = 6, highest = 10, none = 255;
-}
-
-struct Voxel {
-    std::uint16_t unit = 0;  ///< stratigraphic; 0 where unknown
-    std::uint8_t lithoclass = lithoclass::none;
-    std::uint8_t peat_percent = 0;
-};
-
-constexpr bool is_holocene(std::uint16_t unit) {
-    return unit > 0 && (unit < 3000 || unit >= 6000);
-}
-
 /// The upper voxels of every column, from the top down.
 struct Subsurface {
-    enum class Kind { geotop, profile, atlantis };
+    using Kind = SubsurfaceKind;
     Kind kind = Kind::geotop;
     Cells cells;
     std::vector<float> top_m;                ///< above NAP

@@ -1,15 +1,73 @@
 #pragma once
 
+#include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <vector>
 
 #ifdef __CUDACC__
 #define PEATVOX_FUNCTION __host__ __device__ __forceinline__
+#define PEATVOX_STAGE PEATVOX_FUNCTION
+#define PEATVOX_KERNEL __device__ __forceinline__
 #else
 #define PEATVOX_FUNCTION [[gnu::always_inline]] inline
+// A hot loop that should have the processor's registers to itself.
+#define PEATVOX_STAGE [[gnu::noinline]]
+#define PEATVOX_KERNEL
+#endif
+
+#ifdef __CUDA_ARCH__
+#define PEATVOX_UNROLL _Pragma("unroll")
+#elif defined(__CUDACC__)
+#define PEATVOX_UNROLL
+#else
+#define PEATVOX_UNROLL _Pragma("GCC unroll 16")
 #endif
 
 namespace peatvox {
+
+/// Values that someone else owns, in the host's memory or a device's.
+template <class T>
+struct Span {
+    const T* values = nullptr;
+    std::size_t count = 0;
+
+    Span() = default;
+    PEATVOX_FUNCTION Span(const T* first, std::size_t size) : values(first), count(size) {}
+    Span(const std::vector<T>& owner) : values(owner.data()), count(owner.size()) {}
+    PEATVOX_FUNCTION const T& operator[](std::size_t index) const { return values[index]; }
+    [[nodiscard]] PEATVOX_FUNCTION const T* begin() const { return values; }
+    [[nodiscard]] PEATVOX_FUNCTION const T* end() const { return values + count; }
+};
+
+/// The first place from `low` up to `high` at which `is_before(place)` fails.
+template <class IsBefore>
+PEATVOX_FUNCTION std::size_t first_not_before(std::size_t low, std::size_t high, IsBefore is_before) {
+    while (low < high) {
+        const std::size_t middle = (low + high) / 2;
+        if (is_before(middle)) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+template <class Number>
+PEATVOX_FUNCTION Number smaller(Number a, Number b) {
+    return b < a ? b : a;
+}
+
+template <class Number>
+PEATVOX_FUNCTION Number larger(Number a, Number b) {
+    return a < b ? b : a;
+}
+
+PEATVOX_FUNCTION float given_or(float value, float otherwise) {
+    return std::isnan(value) ? otherwise : value;
+}
 
 /// Totals are sums of integers, so that threads, ranks and order change no digit.
 using Fixed = std::int64_t;
@@ -22,6 +80,13 @@ PEATVOX_FUNCTION Fixed to_fixed(double share, double value) {
     Fixed bits = 0;
     std::memcpy(&bits, &shifted, sizeof bits);
     return bits - 0x4178000000000000;
+}
+
+/// The same steps without double precision, which most GPUs have little of. For values up to 5e8.
+PEATVOX_FUNCTION Fixed single_to_fixed(float value) {
+    const float quarters = rintf(4 * value);
+    const float rest = rintf((value - 0.25F * quarters) * static_cast<float>(fixed_per_unit));
+    return Fixed{static_cast<std::int32_t>(quarters)} * (1 << 26) + static_cast<std::int32_t>(rest);
 }
 
 PEATVOX_FUNCTION double from_fixed(Fixed sum) {

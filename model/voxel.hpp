@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+
+#include "model/portable.hpp"
+
+namespace peatvox {
+
+inline constexpr float voxel_m = 0.5F;
+
+namespace lithoclass {
+inline constexpr std::uint8_t made_ground = 0, peat = 1, clay = 2, sandy_clay = 3, sand = 6, highest = 10, none = 255;
+}
+
+struct Voxel {
+    std::uint16_t unit = 0;  ///< stratigraphic; 0 where unknown
+    std::uint8_t lithoclass = lithoclass::none;
+    std::uint8_t peat_percent = 0;
+};
+
+PEATVOX_FUNCTION constexpr bool is_holocene(std::uint16_t unit) {
+    return unit > 0 && (unit < 3000 || unit >= 6000);
+}
+
+enum class SubsurfaceKind : std::uint8_t { geotop, profile, atlantis };
+
+}  // namespace peatvox
