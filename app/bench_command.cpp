@@ -95,6 +95,8 @@ void bench_command(const Context& context) {
     };
     Model cpu({"cpu", arguments.model.threads});
     const Result on_cpu = measure(cpu);
+    chosen.expect_runs(1'000'000);  // so that `auto` takes any GPU
+    chosen.set_up(scenario, context.reporter);
     const bool has_other = chosen.engine().backend->name() != "cpu";
     const double difference = has_other ? disagreement(on_cpu, measure(chosen)) : 0;
     context.reporter.clear_bar();

@@ -72,7 +72,7 @@ double memory_mb(const Setup& setup, const Request& request, std::size_t map_cou
     std::size_t bytes = subsurface.voxels.size() * sizeof(Voxel) + subsurface.cells.grid().size() * 4 +
                         subsurface.cells.size() * per_cell + 2 * request.outcome_bytes(setup);
     if (setup.site.series && setup.scenario.has("groundwater.heads"))
-        bytes += setup.plan->columns.size() * setup.site.series->year_count() * periods_per_year * sizeof(float);
+        bytes += setup.plan->columns.size() * setup.site.series->year_count() * series::values_per_year * sizeof(float);
     return 150 + static_cast<double>(bytes >> 20);
 }
 

@@ -43,7 +43,7 @@ private:
             ->check(CLI::Range(1, 4096));
         command_app
             .add_option("--device-memory", arguments.model.device_memory_mb,
-                        "MB that a batch may take on the GPU (default: most of what is free)")
+                        "MB that a run may take on the GPU (default: most of what is free)")
             ->check(CLI::PositiveNumber);
         return command_app;
     }

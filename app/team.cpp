@@ -46,6 +46,8 @@ public:
         sum(outcome.voxel_lost_kg_m2, MPI_FLOAT);
     }
 
+    void gather_counts(std::vector<std::int64_t>& counts) override { sum(counts, MPI_INT64_T); }
+
 private:
     template <class T>
     void sum(std::vector<T>& values, MPI_Datatype type) const {

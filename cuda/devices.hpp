@@ -3,14 +3,17 @@
 #include <memory>
 #include <string>
 
-#include "model/backend.hpp"
+#include "cuda/device.hpp"
 
 namespace peatvox {
 
-/// The GPU numbered `local_rank` (modulo their count), or null with the cause in `why_not`.
-std::unique_ptr<Backend> make_cuda_backend(int local_rank, std::string& why_not);
+/// The name of the GPU numbered `local_rank` (modulo their count), without starting it. Empty, with the cause in
+/// `why_not`, if there is none that this build can use.
+std::string find_gpu(int local_rank, std::string& why_not);
+/// Starts that GPU, or returns null with the cause.
+std::unique_ptr<Device> make_cuda_device(int local_rank, std::string& why_not);
 
-/// The CUDA back end's own sources, compiled for OpenMP threads.
-std::unique_ptr<Backend> make_thrust_host_backend();
+/// The GPU's own kernels on OpenMP threads.
+std::unique_ptr<Device> make_thrust_host_device();
 
 }  // namespace peatvox

@@ -1,84 +1,96 @@
 #pragma once
 
+#include <variant>
+
+#include "cuda/column_run.hpp"
 #include "model/level_area.hpp"
-#include "model/scalar.hpp"
 
-// Compiled twice into one library, by nvcc and by the C++ compiler: each build gets its own namespace.
-#ifdef __CUDACC__
-#define PEATVOX_THRUST_NAMESPACE gpu
-#else
-#define PEATVOX_THRUST_NAMESPACE thrust_host
-#endif
+/// The kernels, built by nvcc and again for the host. All that differs is behind two small types:
+///
+/// A `Warp` has `any`, `either` (bitwise) and `least` over its threads; `add_up`, which adds their values to a total
+/// in memory; and `raise`, an atomic maximum by one thread. A `Team` has `rank`, `size` and `sum`.
+namespace peatvox::kernels {
 
-namespace peatvox::PEATVOX_THRUST_NAMESPACE {
+struct Weather {
+    PrepareWeather task;
 
-/// One thread per column; a warp reads 32 neighbouring floats of each row.
-template <bool Extended>
-struct AdvanceYear {
-    BatchView batch;
-    ForcingView forcing;
-    int year;
-    PEATVOX_FUNCTION void operator()(std::ptrdiff_t position) const {
-        const std::ptrdiff_t block = position / block_lanes;
-        const std::ptrdiff_t lane = position % block_lanes;
-        if (lane < batch.blocks[block].lanes_used)
-            scalar::advance_year<float, Extended>(batch, forcing, block, lane, year);
+    [[nodiscard]] std::size_t threads() const { return task.choices.count * periods_per_year; }
+
+    template <class Warp>
+    PEATVOX_KERNEL void operator()(Warp /*warp*/, std::size_t thread) const {
+        const std::size_t number = thread / periods_per_year;
+        if (number >= task.choices.count) return;
+        apply_climate(task.records[task.choices[number].record], task.choices[number],
+                      static_cast<int>(thread % periods_per_year), task.weather[number]);
     }
 };
 
-struct AddStock {
-    BatchView batch;
-    bool extended;
-    double sign;
-    double* sums_kg_m2;
-    PEATVOX_FUNCTION void operator()(std::ptrdiff_t position) const {
-        scalar::add_organic_stock<1>(batch, position, extended, sign, sums_kg_m2);
+struct Assemble {
+    AssembleForcing task;
+
+    [[nodiscard]] std::size_t threads() const { return task.group_count * task.year_count; }
+
+    template <class Warp>
+    PEATVOX_KERNEL void operator()(Warp /*warp*/, std::size_t row) const {
+        const std::size_t rows = task.group_count * task.year_count;
+        if (row >= rows) return;
+        const std::size_t of_variant =
+            row / task.year_count / task.station_count * task.year_count + row % task.year_count;
+        char* to = reinterpret_cast<char*>(task.years + row);
+        for (const Span<std::uint32_t>& values : task.by_word) {
+            std::memcpy(to,
+                        &values[values.count == 1      ? 0
+                                : values.count == rows ? row
+                                                       : of_variant],
+                        sizeof(std::uint32_t));
+            to += sizeof(std::uint32_t);
+        }
     }
 };
 
-struct KeepRow {
-    BatchView batch;
-    int row;
-    float* kept;
-    PEATVOX_FUNCTION void operator()(std::ptrdiff_t position) const { kept[position] = batch.at(position, row); }
-};
+/// A team of threads for each level area.
+struct Couple {
+    CoupleAreas task;
 
-struct ReadSubsidence {
-    BatchView batch;
-    AreaMember* members;
-    PEATVOX_FUNCTION void operator()(std::ptrdiff_t member) const { read_subsidence(batch, members[member]); }
-};
+    [[nodiscard]] std::size_t teams() const { return task.still_land_cells.count; }
 
-struct ShareAreaStatistic {
-    BatchView batch;
-    const AreaMember* members;
-    const std::uint32_t* starts;
-    float percentile;
-    PEATVOX_FUNCTION void operator()(std::ptrdiff_t area) const {
-        share_area_statistic(batch, members + starts[area], members + starts[area + 1], percentile);
+    template <class Team>
+    PEATVOX_KERNEL void operator()(Team team, std::size_t area) const {
+        const std::size_t begin = task.area_starts[area] + team.rank();
+        const std::size_t end = task.area_starts[area + 1];
+        if (task.area_starts[area] == end) return;
+        const auto state = [&](std::size_t column, int row) -> float& {
+            return *task.scratch.row(column, task.scratch.first_state() + row);
+        };
+        const auto sum = [&](auto term) {
+            Fixed own = team.rank() == 0 ? term(task.still_land_cells[area], 0.0F) : 0;
+            for (std::size_t column = begin; column < end; column += team.size())
+                own += term(state(column, Scratch::share_of_cell), state(column, column::sunk_m));
+            return team.sum(own);
+        };
+        const float sunk_m = area_statistic_m(sum, task.percentile);
+        for (std::size_t column = begin; column < end; column += team.size())
+            state(column, column::area_sunk_m) = sunk_m;
     }
 };
 
-/// Threads per share row in `SumLanes`: side by side they read whole 32-byte sectors.
-inline constexpr int row_threads = 8;
+template <bool Extended, class Start>
+void start_in_mode(const RunColumns& task, Start start) {
+    if (task.site.source.forcing.parameters.mode == WaterMode::seasonal) return start(Run<Extended, true>{task});
+    start(Run<Extended, false>{task});
+}
 
-/// The terms of a year's totals, numbered [summed row][share row in slot order][thread].
-struct SumLanes {
-    BatchView batch;
-    const ShareRow* rows;
-    const std::uint32_t* order;
-    const float* shares;
-    std::ptrdiff_t row_count;
-    Fixed* terms;
-    PEATVOX_FUNCTION void operator()(std::ptrdiff_t term) const {
-        const std::ptrdiff_t row = order[term / row_threads % row_count];
-        const float* values =
-            &batch.at(rows[row].block * block_lanes, static_cast<int>(term / row_threads / row_count));
-        Fixed sum = 0;
-        for (std::ptrdiff_t lane = term % row_threads; lane < block_lanes; lane += row_threads)
-            sum += to_fixed(shares[row * block_lanes + lane], values[lane]);
-        terms[term] = sum;
-    }
-};
+/// Calls `by_threads(kernel)` or `by_teams(kernel)` with the kernel that takes these arguments.
+template <class ByThreads, class ByTeams>
+void start(const Launch& launch, ByThreads by_threads, ByTeams by_teams) {
+    if (const auto* task = std::get_if<CountColumns>(&launch)) by_threads(Count{*task});
+    if (const auto* task = std::get_if<ListColumns>(&launch)) by_threads(List{*task});
+    if (const auto* task = std::get_if<PrepareWeather>(&launch)) by_threads(Weather{*task});
+    if (const auto* task = std::get_if<AssembleForcing>(&launch)) by_threads(Assemble{*task});
+    if (const auto* task = std::get_if<CoupleAreas>(&launch)) by_teams(Couple{*task});
+    if (const auto* task = std::get_if<RunColumns>(&launch))
+        task->site.source.forcing.parameters.extended ? start_in_mode<true>(*task, by_threads)
+                                                      : start_in_mode<false>(*task, by_threads);
+}
 
-}  // namespace peatvox::PEATVOX_THRUST_NAMESPACE
+}  // namespace peatvox::kernels

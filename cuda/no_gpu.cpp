@@ -2,8 +2,13 @@
 
 namespace peatvox {
 
-std::unique_ptr<Backend> make_cuda_backend(int /*local_rank*/, std::string& why_not) {
+std::string find_gpu(int /*local_rank*/, std::string& why_not) {
     why_not = "this peatvox was built without nvcc";
+    return "";
+}
+
+std::unique_ptr<Device> make_cuda_device(int local_rank, std::string& why_not) {
+    find_gpu(local_rank, why_not);
     return nullptr;
 }
 

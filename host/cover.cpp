@@ -6,6 +6,7 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "host/factors.hpp"
 #include "host/legends.hpp"
@@ -94,8 +95,10 @@ struct Mix {
         const double wanted = ditch_share * (1 + bank_ratio);
         const double taken = std::min(wanted, land);
         if (taken <= 0) return wanted <= 0;
-        for (std::size_t use = 0; use < land_use_count; ++use) {
-            if (!is_water(static_cast<LandUse>(use))) shares[use] *= 1 - taken / land;
+        const double kept = 1 - taken / land;
+        for (unsigned rest = uses; rest != 0; rest &= rest - 1) {
+            const int use = std::countr_zero(rest);
+            if (!is_water(static_cast<LandUse>(use))) shares[use] *= kept;
         }
         uses |= 0xFU << index_of(LandUse::ditch_eutrophic);
         const double ditch = taken / (1 + bank_ratio);
@@ -105,6 +108,20 @@ struct Mix {
         shares[index_of(LandUse::bank_extensive)] += ditch * bank_ratio * clean;
         shares[index_of(LandUse::bank_intensive)] += ditch * bank_ratio * (1 - clean);
         return wanted <= land + 1e-6;
+    }
+
+    /// Appends the shares in the order of the land uses, and is empty again.
+    void move_to(std::vector<LandShare>& found) {
+        for (; uses != 0; uses &= uses - 1) {
+            const int use = std::countr_zero(uses);
+            const double share = std::exchange(shares[use], 0);
+            if (share > 1e-9) {
+                LandShare& land_share = found.emplace_back();
+                land_share.share = static_cast<float>(share);
+                land_share.use = static_cast<LandUse>(use);
+            }
+        }
+        land = natural_land = 0;
     }
 };
 
@@ -132,8 +149,12 @@ Cover::Cover(const Scenario& scenario, Landscape& landscape, Reporter& reporter)
     std::atomic<std::size_t> crowded = 0;
     parallel_ranges(cells.size(), [&](std::size_t begin, std::size_t end) {
         Range& range = ranges_[begin / range_size];
+        thread_local std::vector<LandShare> found;
+        found.clear();
+        range.starts.resize(end - begin + 1);
+        Mix mix;
+        double missing_cells = 0;
         for (std::size_t cell = begin; cell < end; ++cell) {
-            Mix mix;
             double rest = 1;
             for (std::uint32_t entry = map ? map->starts[cell] : 0; map && entry < map->starts[cell + 1]; ++entry) {
                 const Meaning& meaning = meanings[map->codes[entry]];
@@ -156,15 +177,12 @@ Cover::Cover(const Scenario& scenario, Landscape& landscape, Reporter& reporter)
             } else if (mix.land > 0 && !mix.cut_ditches(ditches[cell] * (1 - rest), bank_ratio)) {
                 ++crowded;
             }
-            missing[begin / range_size] += rest;
-            for (unsigned rest_uses = mix.uses; rest_uses != 0; rest_uses &= rest_uses - 1) {
-                const int use = std::countr_zero(rest_uses);
-                if (mix.shares[use] > 1e-9)
-                    range.shares.push_back({static_cast<float>(mix.shares[use]), static_cast<LandUse>(use)});
-            }
-            range.starts.push_back(range.shares.size());
+            missing_cells += rest;
+            mix.move_to(found);
+            range.starts[cell - begin + 1] = found.size();
         }
-        range.shares.shrink_to_fit();
+        range.shares = found;
+        missing[begin / range_size] = missing_cells;
     });
     cells_without_data_ = std::accumulate(missing.begin(), missing.end(), 0.0);
     if (cells_without_data_ > 0) {

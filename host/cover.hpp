@@ -4,14 +4,9 @@
 #include <vector>
 
 #include "host/landscape.hpp"
-#include "model/land_use.hpp"
+#include "model/parcels.hpp"
 
 namespace peatvox {
-
-struct LandShare {
-    float share;
-    LandUse use;
-};
 
 /// The land uses of each cell before any change: the map, the reserves over it, and the ditches cut out of both.
 class Cover {

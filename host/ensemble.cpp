@@ -12,12 +12,17 @@
 namespace peatvox {
 namespace {
 
+std::shared_ptr<const Setup> set_up_first(Model& model, const Members& members, Reporter& reporter) {
+    model.expect_runs(members.count());
+    return model.set_up(members.scenario(0), reporter);
+}
+
 /// What all parts of an ensemble agree on. The first member sets the grid and the map years.
 struct Ensemble {
     Ensemble(Model& model, const Scenario& scenario, Reporter& reporter)
         : members(scenario),
           files(members.checked_files()),
-          first(model.set_up(members.scenario(0), reporter)),
+          first(set_up_first(model, members, reporter)),
           map_years(Result{first, Request::of(*first)}.map_calendar_years()),
           identity("ensemble", scenario, *first->site.landscape, files) {}
 
@@ -82,11 +87,13 @@ void write_ensemble(const Model& model, const Ensemble& ensemble, const std::vec
     std::vector<std::uint8_t> times_done(count);
     std::vector<std::size_t> part_of(count);
     EnsembleMaps maps = ensemble.empty_maps();
+    Overhead overhead;
     for (std::size_t index = 0; index < parts.size(); ++index) {
         const Archive part(parts[index], part_format, Archive::Mode::read);
         for (const std::uint32_t member : ensemble.read_members(part, parts[index], times_done))
             part_of[member] = index;
         maps.add(part);
+        overhead.add(overhead_in(part));
         for (const std::string warning : nlohmann::json::parse(part.get_text("warnings"))) reporter.warn(warning);
     }
     check_coverage(times_done, "members");
@@ -101,6 +108,7 @@ void write_ensemble(const Model& model, const Ensemble& ensemble, const std::vec
     record["members"] = count;
     record["warnings"] = reporter.warnings;
     record["timings"] = {{"members_s", members_s}, {"write_s", seconds_since(start)}};
+    record_overhead(overhead, record);
     commit_outputs(record, folder);
 }
 
@@ -109,12 +117,14 @@ bool run_members(Model& model, const Ensemble& ensemble, const std::vector<std::
                  MemberReporter& reporter) {
     EnsembleMaps maps = ensemble.empty_maps();
     std::vector<std::uint32_t> done;
+    Overhead overhead;
     const auto save = [&] {
         Archive part(parts.own_part(), part_format, Archive::Mode::write);
         ensemble.identity.stamp(part);
         part.put("members", done);
         part.put_text("warnings", nlohmann::json(reporter.warnings).dump());
         maps.save(part);
+        put_overhead(part, overhead);
         part.commit();
     };
     reporter.count = static_cast<double>(own.size());
@@ -124,6 +134,7 @@ bool run_members(Model& model, const Ensemble& ensemble, const std::vector<std::
             const Result result = run_member(model, ensemble, member, reporter);
             save_member(member_file(parts.own_part(), member), result);
             maps.add(result);
+            overhead.add(result.overhead);
             done.push_back(member);
             save();
             ++reporter.done;

@@ -92,6 +92,27 @@ PerLandUse forest_factors(const std::string& choice) {
     return t_c_m3;
 }
 
+LedgerWeights weights_of(LandUse use, const Factors& factors) {
+    const auto one_if = [](bool condition) { return condition ? 1.0 : 0.0; };
+    const std::size_t index = index_of(use);
+    const double habitat_t_co2 = factors.habitat.co2_c_kg_ha[index] * (co2_per_c / 1000);
+    const double habitat_t_ch4 = factors.habitat.ch4_c_kg_ha[index] * (ch4_per_c / 1000);
+    const double t_n2o = factors.n2o_n_kg_ha[index] * (n2o_per_n / 1000);
+    const bool follows = follows_water_table(use);
+    return {.area = 1,
+            .land = one_if(!is_water(use)),
+            .farmed = one_if(is_farmed(use)),
+            .marsh = one_if(is_marsh(use)),
+            .counts_oxidation = one_if(counts_oxidation(use)),
+            .forest_t_c_m3 = factors.forest_t_c_m3[index],
+            .habitat_t_co2 = habitat_t_co2,
+            .habitat_t_ch4 = habitat_t_ch4,
+            .soil_t_co2 = counts_oxidation(use) ? 0 : habitat_t_co2,
+            .more_t_ch4_flooded = follows ? factors.flooded_ch4_c_kg_ha * (ch4_per_c / 1000) - habitat_t_ch4 : 0,
+            .t_n2o_drained = follows ? t_n2o : 0,
+            .t_n2o = follows ? 0 : t_n2o};
+}
+
 }  // namespace
 
 HabitatFactors habitat_factors(const std::string& choice) {
@@ -168,6 +189,7 @@ Factors::Factors(const Scenario& scenario)
                                     scenario.number("greenhousepeat.particle_density_" + ending), 1,
                                     scenario.number("oxidation.carbon_fraction"));
     }
+    for (std::size_t use = 0; use < land_use_count; ++use) weights[use] = weights_of(static_cast<LandUse>(use), *this);
 }
 
 }  // namespace peatvox

@@ -31,6 +31,33 @@ WarmingPotentials warming_potentials(const std::string& choice);
 double greenhousepeat_t_co2_ha(double oxidation_share, double subsidence_mm, double particle_density_kg_m3,
                                double organic_volume_fraction, double carbon_fraction);
 
+/// All that the ledger asks of a land use. For mixed land these add up by their shares.
+struct LedgerWeights {
+    double area = 0;
+    double land = 0, farmed = 0, marsh = 0, counts_oxidation = 0;  ///< 1 or 0
+    double forest_t_c_m3 = 0;
+    // Per hectare of peatland
+    double habitat_t_co2 = 0, habitat_t_ch4 = 0;
+    double soil_t_co2 = 0;                ///< where the habitat factor stands in for oxidation
+    double more_t_ch4_flooded = 0;        ///< where methane follows the water table
+    double t_n2o_drained = 0, t_n2o = 0;  ///< where nitrous oxide does so, and where not
+
+    void add(double share, const LedgerWeights& other) {
+        area += share * other.area;
+        land += share * other.land;
+        farmed += share * other.farmed;
+        marsh += share * other.marsh;
+        counts_oxidation += share * other.counts_oxidation;
+        forest_t_c_m3 += share * other.forest_t_c_m3;
+        habitat_t_co2 += share * other.habitat_t_co2;
+        habitat_t_ch4 += share * other.habitat_t_ch4;
+        soil_t_co2 += share * other.soil_t_co2;
+        more_t_ch4_flooded += share * other.more_t_ch4_flooded;
+        t_n2o_drained += share * other.t_n2o_drained;
+        t_n2o += share * other.t_n2o;
+    }
+};
+
 /// Every factor of the ledger and of the methods beside it.
 struct Factors {
     explicit Factors(const Scenario& scenario);
@@ -45,6 +72,7 @@ struct Factors {
            ipcc2013_rewetted = 2;
     /// Per mm of subsidence at an organic volume fraction of 1: minimum and maximum.
     std::array<double, 2> greenhousepeat_t_co2_ha_mm{};
+    std::array<LedgerWeights, land_use_count> weights{};  ///< follow from the above
 };
 
 }  // namespace peatvox

@@ -15,19 +15,20 @@ namespace {
 /// Six samples of half a year keep within 1 % or 0.05 t/ha of daily steps at the default aeration length.
 /// A sharper transition needs more.
 int seasonal_samples(double aeration_length_m) {
-    return std::clamp(static_cast<int>(std::ceil(2.4 / aeration_length_m - 1e-6)), 6, periods_per_year);
+    return std::clamp(static_cast<int>(std::ceil(2.4 / aeration_length_m - 1e-6)), 6, 36);
 }
 
-Parameters read_parameters(const Scenario& scenario, const Soils& soils) {
+Parameters read_parameters(const Scenario& scenario, const Site& site) {
     const float floor = scenario.single("oxidation.min_organic_fraction");
-    const Material& sand = soils.materials().find_or_built_in(0, lithoclass::sand);
+    const Material& sand = site.soils->materials().find_or_built_in(0, lithoclass::sand);
     const float rich = std::min(
         scenario.single("oxidation.thinning_midpoint") + 3 * scenario.single("oxidation.thinning_width"), 0.999999F);
     const WaterMode mode = Water::mode_of(scenario);
     Parameters p{
         .mode = mode,
-        .samples = mode == WaterMode::seasonal ? seasonal_samples(scenario.number("oxidation.aeration_length_m"))
-                                               : periods_per_year,
+        .samples = mode == WaterMode::seasonal ? seasonal_samples(scenario.number("oxidation.aeration_length_m")) : 0,
+        // Well clear of where it turns lean, and of the floor.
+        .rich_layer_fraction = std::max(rich + 0.15F, floor + 0.6F),
         .aeration_length_m = scenario.single("oxidation.aeration_length_m"),
         .max_depth_m = scenario.single("oxidation.max_depth_m"),
         .floor_per_mineral = floor / (1 - floor),
@@ -39,6 +40,8 @@ Parameters read_parameters(const Scenario& scenario, const Soils& soils) {
         .dry_depth_m = scenario.single("ledger.dry_depth_m"),
         .damp_n2o_share = scenario.single("ledger.damp_n2o_share"),
         .drained_depth_m = scenario.single("ledger.drained_depth_m"),
+        .entry_resistance_days = scenario.single("groundwater.entry_resistance_days"),
+        .transmissivity_m2_day = scenario.single("groundwater.transmissivity_m2_day"),
         .specific_yield = scenario.single("groundwater.specific_yield"),
         .drain_resistance_days = scenario.single("groundwater.drain_resistance_days"),
         .full_evaporation_m = scenario.single("groundwater.full_evaporation_m"),
@@ -49,11 +52,17 @@ Parameters read_parameters(const Scenario& scenario, const Soils& soils) {
         .ripening_per_year = static_cast<float>(-std::expm1(-1 / scenario.number("processes.ripening_years"))),
         .fill_dry_n_m3 = sand.dry_n_m3,
         .fill_submerged_n_m3 = sand.wet_n_m3 - water_weight_n_m3,
+        .atlantis_kg_m3_day = scenario.has("oxidation.atlantis_rate_kg_m3_day")
+                                  ? scenario.single("oxidation.atlantis_rate_kg_m3_day")
+                                  : 0,
+        .no_oxidation_m = scenario.single("oxidation.no_oxidation_thickness_m"),
+        .has_fill = scenario.flag("processes.fill"),
+        .has_yearly_maps = !site.water->yearly.empty(),
         .atlantis_law = scenario.text("oxidation.law") == "atlantis",
         .consolidation = scenario.flag("processes.consolidation"),
         .shrinkage = scenario.flag("processes.shrinkage"),
     };
-    p.extended = p.atlantis_law || p.consolidation || p.shrinkage || scenario.flag("processes.fill") ||
+    p.extended = p.atlantis_law || p.consolidation || p.shrinkage || p.has_fill ||
                  scenario.flag("processes.deep_subsidence") || scenario.has("processes.parameters");
     return p;
 }
@@ -62,13 +71,13 @@ Parameters read_parameters(const Scenario& scenario, const Soils& soils) {
 class WeatherBook {
 public:
     struct Year {
-        std::uint32_t first_day;
+        std::uint32_t choice;
         int days;
         double mean_c, deficit_mm;
     };
 
-    WeatherBook(const Scenario& scenario, const Water& water, std::vector<WeatherDay>& days, Reporter& reporter)
-        : water_(water), days_(days), reporter_(reporter) {
+    WeatherBook(const Scenario& scenario, const Water& water, Forcing& forcing, Reporter& reporter)
+        : water_(water), forcing_(forcing), reporter_(reporter) {
         for (const char* name : {"winter_rain", "summer_rain", "winter_evaporation", "summer_evaporation"})
             factors_.push_back(scenario.schedule(fmt::format("climate.{}_factor", name)));
     }
@@ -78,29 +87,51 @@ public:
                                  factors_[2].at(calendar_year), factors_[3].at(calendar_year)};
         const auto [entry, is_new] = years_.try_emplace({station, record_year, factors});
         if (!is_new) return entry->second;
-        if (!records_.contains({station, record_year}))
-            records_[{station, record_year}] = water_.stations->at(station).whole_year(record_year, reporter_);
-        const WeatherYear& record = records_[{station, record_year}];
+        const Record& record = record_of(station, record_year);
+        const WeatherYear& measured = record.weather;
         Year& year =
-            entry->second = {static_cast<std::uint32_t>(days_.size()), days_in_year(record_year), record.mean_c, 0};
+            entry->second = {add_choice(record.number, factors), days_in_year(record_year), measured.mean_c, 0};
         double deficit_mm = 0;  // KNMI's: from 1 April to 30 September, and never below zero
-        for (int day = 0; day < year.days; ++day) {
-            const int season = is_summer(day, year.days) ? 1 : 0;
-            const double rain_m = record.rain_m[day] * factors[season];
-            const double evaporation_m = record.evaporation_m[day] * factors[2 + season];
-            days_.push_back({static_cast<float>(rain_m), static_cast<float>(evaporation_m)});
-            if (season == 1) deficit_mm = std::max(deficit_mm + 1000 * (evaporation_m - rain_m), 0.0);
+        for (int day = first_summer_day(year.days); day < first_autumn_day(year.days); ++day) {
+            deficit_mm = std::max(
+                deficit_mm + 1000 * (measured.evaporation_m[day] * factors[3] - measured.rain_m[day] * factors[1]),
+                0.0);
             year.deficit_mm = std::max(year.deficit_mm, deficit_mm);
         }
         return year;
     }
 
 private:
+    struct Record {
+        std::uint32_t number;
+        WeatherYear weather;
+    };
+
+    const Record& record_of(std::size_t station, int year) {
+        if (const auto known = records_.find({station, year}); known != records_.end()) return known->second;
+        const Record& record = records_[{station, year}] = {static_cast<std::uint32_t>(forcing_.records.size()),
+                                                            water_.stations->at(station).whole_year(year, reporter_)};
+        WeatherRecord& days = forcing_.records.emplace_back(WeatherRecord{days_in_year(year)});
+        std::copy_n(record.weather.rain_m.begin(), days.days, days.rain_m);
+        std::copy_n(record.weather.evaporation_m.begin(), days.days, days.evaporation_m);
+        return record;
+    }
+
+    std::uint32_t add_choice(std::uint32_t record, const std::array<double, 4>& factors) {
+        const WeatherChoice& choice = forcing_.weather_choices.emplace_back(
+            WeatherChoice{record, static_cast<float>(factors[0]), static_cast<float>(factors[1]),
+                          static_cast<float>(factors[2]), static_cast<float>(factors[3])});
+        DailyWeather& weather = forcing_.weather.emplace_back();
+        for (int period = 0; period < periods_per_year; ++period)
+            apply_climate(forcing_.records[record], choice, period, weather);
+        return forcing_.weather.size() - 1;
+    }
+
     const Water& water_;
-    std::vector<WeatherDay>& days_;
+    Forcing& forcing_;
     Reporter& reporter_;
     std::vector<Schedule> factors_;
-    std::map<std::pair<std::size_t, int>, WeatherYear> records_;
+    std::map<std::pair<std::size_t, int>, Record> records_;
     std::map<std::tuple<std::size_t, int, std::array<double, 4>>, Year> years_;
 };
 
@@ -229,7 +260,7 @@ std::vector<Draft> variant_years(std::vector<Draft> years, const Variant& varian
 }  // namespace
 
 ForcingPlan::ForcingPlan(const Scenario& scenario, const Site& site, const Plan& plan, Reporter& reporter)
-    : forcing{read_parameters(scenario, *site.soils), scenario.year_count()} {
+    : forcing{read_parameters(scenario, site), scenario.year_count()} {
     warn_of_idle_settings(scenario, reporter);
     const double temperature_factor = fit_temperature(scenario, forcing);
     const double decay_per_year = scenario.number("oxidation.decay_per_year");
@@ -237,23 +268,26 @@ ForcingPlan::ForcingPlan(const Scenario& scenario, const Site& site, const Plan&
     const double usual_c = scenario.number("climate.mean_c");
     const int start = scenario.start_year();
     const std::vector<Draft> base = scenario_years(scenario, site);
-    WeatherBook weather(scenario, *site.water, forcing.weather, reporter);
+    WeatherBook weather(scenario, *site.water, forcing, reporter);
     for (const Variant& variant : plan.fates.variants) {
         const std::vector<Draft> drafts = variant_years(base, variant, plan, scenario);
         for (std::size_t station = 0; station < plan.station_count; ++station) {
-            Extremes& extreme = extremes.emplace_back();
+            ForcingExtremes& extreme = forcing.extremes.emplace_back();
             for (int index = 0; index < forcing.year_count; ++index) {
                 YearForcing& year = forcing.years.emplace_back(drafts[index].forcing);
                 double mean_c = usual_c;
                 if (forcing.parameters.mode == WaterMode::ditch && plan.station_cells[station] > 0) {
                     const WeatherBook::Year& days = weather.at(station, drafts[index].record_year, start + index);
-                    year.first_weather_day = days.first_day;
+                    year.weather = days.choice;
                     year.days = days.days;
                     mean_c = days.mean_c;
                 }
                 year.decay_per_year =
                     static_cast<float>(decay_per_year * std::pow(q10, (mean_c + drafts[index].warming_c - 10) / 10));
                 year.decays_slowly = 1.01 * year.decay_per_year * temperature_factor < small_decay;
+                const YearForcing* before = index > 0 ? &year - 1 : nullptr;
+                year.repeats_decay =
+                    before != nullptr && !before->is_submerged && before->decay_per_year == year.decay_per_year;
                 extreme.deepening_m = std::max(extreme.deepening_m, year.drought_drop_m.add - year.raise_m.add);
                 extreme.thinning_per_year =
                     std::max(extreme.thinning_per_year, static_cast<float>(year.decay_per_year * temperature_factor));

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/batch_builder.hpp"
-#include "host/engine/cpu_backend.hpp"
+#include "host/engine/coupled_blocks.hpp"
+#include "host/engine/simd_kernel.hpp"
 
 namespace peatvox {
 namespace {
@@ -37,77 +37,91 @@ json horizons_json(const Site& site, std::size_t cell) {
     return list;
 }
 
-/// A column after some years. It runs with its whole unit, which holds its level area.
-class ColumnState {
+/// One column, taken through the years with its whole unit, which holds its level area.
+class FollowedColumn {
 public:
-    ColumnState(const Setup& setup, std::uint32_t column, int years, int cut_for_years)
-        : builder_(setup, cut_for_years), extended_(setup.parameters().extended) {
+    FollowedColumn(const Setup& setup, const ColumnSource& source, std::uint32_t column) : forcing_(source.forcing) {
         const Plan& plan = *setup.plan;
         const auto place = static_cast<std::uint32_t>(std::ranges::find(plan.order, column) - plan.order.begin());
-        const auto next_unit = std::ranges::upper_bound(plan.unit_starts, place);
-        builder_.add(std::span(plan.order).subspan(next_unit[-1], *next_unit - next_unit[-1]));
-        position_ = std::ranges::find(builder_.column_at, column) - builder_.column_at.begin();
-        BatchResult result;
-        prepare_result(builder_.batch, {years}, extended_, result);
-        make_cpu_backend()->run(builder_.batch, setup.drivers.forcing, {years}, result);
+        const auto unit = std::ranges::upper_bound(plan.unit_starts, place) - plan.unit_starts.begin() - 1;
+        BlockBuilder builder(setup, source);
+        unit_.build(setup, builder, plan.columns_of(unit));
+        for (const Block& block : unit_.blocks()) {
+            for (int lane = 0; lane < block.lanes_used; ++lane) {
+                if (block.column_of_lane[lane] == column) std::tie(block_, lane_) = std::pair(&block, lane);
+            }
+        }
     }
 
-    float value(int row) { return builder_.batch.view().at(position_, row); }
-    [[nodiscard]] float layer_value(std::ptrdiff_t index, layer::Row row) const {
-        const std::ptrdiff_t rows = extended_ ? layer::extended_rows : layer::basic_rows;
-        return builder_.batch.layers[builder_.batch.blocks[position_ / block_lanes].first_layer_value +
-                                     (index * rows + row) * block_lanes + position_ % block_lanes];
+    void advance(int year) {
+        for (Block& block : unit_.blocks()) simd::advance(block, forcing_, year);
+        for (std::size_t area = 0; area < unit_.area_count(); ++area)
+            unit_.couple(area, forcing_.parameters.level_percentile);
+    }
+
+    [[nodiscard]] float value(column::Row row) const { return block_->at(row, lane_); }
+    [[nodiscard]] std::vector<float> of_layers(layer::Row row) const {
+        std::vector<float> values(block_->layer_count);
+        for (std::size_t index = 0; index < values.size(); ++index)
+            values[index] =
+                block_->layers[(index * layer::row_count(forcing_.parameters.extended) + row) * block_lanes + lane_];
+        return values;
     }
 
 private:
-    BatchBuilder builder_;
-    bool extended_;
-    std::size_t position_ = 0;
+    const ForcingView& forcing_;
+    CoupledBlocks unit_;
+    const Block* block_ = nullptr;
+    int lane_ = 0;
 };
+
+/// Each layer's organic mass that never oxidises.
+template <bool Extended>
+std::vector<float> floors_kg_m2(const ColumnSource& source, std::size_t cell, std::size_t group) {
+    std::vector<float> floors;
+    LayerCutter<Extended>(source, cell, group).cut([&](const LayerRun<Extended>& run) {
+        floors.insert(floors.end(), run.count, run.organic_kg_m2 - run.rows[layer::oxidisable_kg_m2]);
+    });
+    return floors;
+}
 
 json year_json(const Setup& setup, std::uint32_t column, int year) {
     const Parameters& p = setup.parameters();
-    const int cut_for_years = std::max(setup.drivers.forcing.year_count, 100);
-    const ColumnState before(setup, column, year, cut_for_years);
-    ColumnState after(setup, column, year + 1, cut_for_years);
-    std::vector<LayerRun> runs;
-    LayerCutter(setup, cut_for_years).cut(setup.plan->columns[column], runs);
+    const ColumnSource source = column_source(setup, std::max(setup.drivers.forcing.year_count, 100));
+    FollowedColumn after(setup, source, column);
+    for (int earlier = 0; earlier < year; ++earlier) after.advance(earlier);
+    const std::vector<float> whole_m = after.of_layers(layer::whole_m);
+    const std::vector<float> mineral_kg_m2 = after.of_layers(layer::mineral_kg_m2);
+    const std::vector<float> before_kg_m2 = after.of_layers(layer::oxidisable_kg_m2);
+    after.advance(year);
+    const std::vector<float> after_kg_m2 = after.of_layers(layer::oxidisable_kg_m2);
+    const Plan::Column place = setup.plan->columns[column];
+    const std::vector<float> floors =
+        (p.extended ? floors_kg_m2<true> : floors_kg_m2<false>)(source, place.cell,
+                                                                setup.plan->group_of(setup.site, place));
     json layers = json::array();
     float depth_m = 0;
-    int index = 0;
-    for (const LayerRun& run : runs) {
-        for (int slice = 0; slice < run.count; ++slice, ++index) {
-            const float organic_kg_m2 = before.layer_value(index, layer::organic_kg_m2);
-            const float thickness_m =
-                before.layer_value(index, layer::thickness_m) + before.layer_value(index, layer::inert_m);
-            if (thickness_m <= 0) continue;
-            layers.push_back(
-                {{"top_m", depth_m},
-                 {"bottom_m", depth_m + thickness_m},
-                 {"organic_fraction",
-                  organic_kg_m2 > 0 ? organic_kg_m2 / (organic_kg_m2 + before.layer_value(index, layer::mineral_kg_m2))
-                                    : 0},
-                 {"oxidation_t_co2_ha",
-                  (organic_kg_m2 - after.layer_value(index, layer::organic_kg_m2)) * p.t_co2_ha_per_kg_m2}});
-            depth_m += thickness_m;
-        }
+    for (std::size_t index = 0; index < floors.size(); depth_m += whole_m[index++]) {
+        if (whole_m[index] <= 0) continue;
+        const float organic_kg_m2 = before_kg_m2[index] + floors[index];
+        layers.push_back(
+            {{"top_m", depth_m},
+             {"bottom_m", depth_m + whole_m[index]},
+             {"organic_fraction", organic_kg_m2 > 0 ? organic_kg_m2 / (organic_kg_m2 + mineral_kg_m2[index]) : 0},
+             {"oxidation_t_co2_ha", (before_kg_m2[index] - after_kg_m2[index]) * p.t_co2_ha_per_kg_m2}});
     }
-    float highest_m = INFINITY;
-    float lowest_m = -INFINITY;
-    for (int sample = 0; sample < p.samples; ++sample) {
-        highest_m = std::min(highest_m, after.value(column::first_sample + sample) * p.aeration_length_m);
-        lowest_m = std::max(lowest_m, after.value(column::first_sample + sample) * p.aeration_length_m);
-    }
-    return {
-        {"year", setup.scenario.start_year() + year},
-        {"layers", layers},
-        {"water_depth_m", {{"highest", highest_m}, {"mean", after.value(column::mean_depth_m)}, {"lowest", lowest_m}}},
-        {"oxidation_t_co2_ha", after.value(column::oxidation_t_ha)},
-        {"oxidation_mm", after.value(column::thinning_mm)},
-        {"consolidation_mm", after.value(column::consolidation_mm)},
-        {"shrinkage_mm", after.value(column::shrinkage_mm)},
-        {"deep_mm", after.value(column::deep_mm)},
-        {"sunk_mm", 1000 * after.value(column::sunk_m)}};
+    return {{"year", setup.scenario.start_year() + year},
+            {"layers", layers},
+            {"water_depth_m",
+             {{"highest", after.value(column::shallowest_m)},
+              {"mean", after.value(column::mean_depth_m)},
+              {"lowest", after.value(column::deepest_m)}}},
+            {"oxidation_t_co2_ha", after.value(column::oxidation_t_ha)},
+            {"oxidation_mm", after.value(column::thinning_mm)},
+            {"consolidation_mm", after.value(column::consolidation_mm)},
+            {"shrinkage_mm", after.value(column::shrinkage_mm)},
+            {"deep_mm", after.value(column::deep_mm)},
+            {"sunk_mm", 1000 * after.value(column::sunk_m)}};
 }
 
 }  // namespace

@@ -14,17 +14,20 @@ namespace {
 
 namespace fs = std::filesystem;
 
-void save_part(const std::string& path, const JobIdentity& identity, const Outcome& outcome) {
+void save_part(const std::string& path, const JobIdentity& identity, const Outcome& outcome, const Overhead& overhead) {
     Archive part(path, part_format, Archive::Mode::write);
     identity.stamp(part);
     part.put("is_done", outcome.is_done);
     part.put("sums", outcome.sums);
     part.put("kept", outcome.kept);
     part.put("voxel_lost_kg_m2", outcome.voxel_lost_kg_m2);
+    put_overhead(part, overhead);
     part.commit();
 }
 
-void add_parts(const std::vector<std::string>& paths, const JobIdentity& identity, Outcome& total) {
+/// Returns what their making took.
+Overhead add_parts(const std::vector<std::string>& paths, const JobIdentity& identity, Outcome& total) {
+    Overhead overhead;
     for (const std::string& path : paths) {
         const Archive part(path, part_format, Archive::Mode::read);
         identity.check(part, path);
@@ -38,7 +41,9 @@ void add_parts(const std::vector<std::string>& paths, const JobIdentity& identit
         };
         if (shape(outcome) != shape(total)) part.fail_as_damaged("its arrays do not fit these inputs");
         total.add(outcome);
+        overhead.add(overhead_in(part));
     }
+    return overhead;
 }
 
 void write_result(const Result& result, const Model& model, int ranks, double read_s, OutputFolder& folder,
@@ -50,6 +55,7 @@ void write_result(const Result& result, const Model& model, int ranks, double re
     record["carbon_balance"] = carbon_balance(result);
     record["warnings"] = reporter.warnings;
     record["timings"] = {{"read_s", read_s}, {"year_loop_s", result.compute_s}, {"write_s", seconds_since(start)}};
+    record_overhead(result.overhead, record);
     commit_outputs(record, folder);
 }
 
@@ -82,29 +88,35 @@ std::optional<Result> run_job(Model& model, const Scenario& scenario, const JobO
     const Request request = Request::of(*setup);
     const JobIdentity identity("run", setup->scenario, *setup->site.landscape);
     const PartFolder parts(options, team, reporter);
-    Outcome earlier(*setup, request);
-    add_parts(parts.earlier_parts(), identity, earlier);
+    std::optional<Outcome> earlier;
+    std::vector<std::uint8_t> is_done(setup->plan->unit_count());
+    if (!parts.earlier_parts().empty()) {
+        add_parts(parts.earlier_parts(), identity, earlier.emplace(*setup, request));
+        is_done = earlier->is_done;
+    }
     if (options.resumes)
-        reporter.note(fmt::format("resuming with {} of {} units done.", std::ranges::count(earlier.is_done, 1),
-                                  earlier.is_done.size()));
+        reporter.note(
+            fmt::format("resuming with {} of {} units done.", std::ranges::count(is_done, 1), is_done.size()));
     const double read_s = seconds_since(start);
 
     Result result{setup, request, Outcome(*setup, request)};
-    const std::vector<std::uint32_t> units = own_share(earlier.is_done, options, team);
+    const std::vector<std::uint32_t> units = own_share(is_done, options, team);
     const auto is_finished = [&] { return std::ranges::count(result.outcome.is_done, 1) == std::ssize(units); };
-    const auto save = [&] { save_part(parts.own_part(), identity, result.outcome); };
+    const LoopMeter meter(model.engine());
+    const auto save = [&] { save_part(parts.own_part(), identity, result.outcome, result.overhead); };
     const auto interval =
         std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(options.checkpoint_every_s));
-    const auto loop_start = Clock::now();
     bool is_stopped = false;
     try {
         while (!is_finished()) {
             result.batches +=
                 simulate(*setup, request, model.engine(), units, result.outcome, reporter, Clock::now() + interval);
+            result.overhead = meter.overhead();
             if (!is_finished()) save();
         }
     } catch (const Interrupted&) {
         is_stopped = true;
+        result.overhead = meter.overhead();
         save();
     }
     const std::string resume_hint =
@@ -117,10 +129,13 @@ std::optional<Result> run_job(Model& model, const Scenario& scenario, const JobO
     }
     if (options.shard_count > 0) return std::nullopt;
     team.gather(result.outcome);
-    result.compute_s = seconds_since(loop_start);
+    std::vector<std::int64_t> counts = result.overhead.counts();
+    team.gather_counts(counts);
+    result.overhead = Overhead::from_counts(counts);
+    result.compute_s = meter.seconds();
     if (!writes_outputs) return std::nullopt;
 
-    result.outcome.add(earlier);
+    if (earlier) result.outcome.add(*earlier);
     check_coverage(result.outcome.is_done, "units");
     try {
         write_result(result, model, team.size(), read_s, *folder, reporter);
@@ -150,7 +165,7 @@ std::optional<Result> merge_shards(Model& model, const std::vector<std::string>&
     const auto setup = model.set_up(scenario, reporter);
     Result result{setup, Request::of(*setup)};
     result.outcome = Outcome(*setup, result.request);
-    add_parts(parts, JobIdentity("run", setup->scenario, *setup->site.landscape), result.outcome);
+    result.overhead = add_parts(parts, JobIdentity("run", setup->scenario, *setup->site.landscape), result.outcome);
     check_coverage(result.outcome.is_done, "units of columns");
     write_result(result, model, 1, seconds_since(start), folder, reporter);
     return result;

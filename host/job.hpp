@@ -22,6 +22,8 @@ public:
     virtual bool any(bool mine) { return mine; }
     /// Leaves the sum of all ranks' outcomes with rank 0.
     virtual void gather(Outcome& /*outcome*/) {}
+    /// Leaves the sum of all ranks' counts with rank 0.
+    virtual void gather_counts(std::vector<std::int64_t>& /*counts*/) {}
     /// Ends all ranks; alone, it returns.
     virtual void abort(int /*status*/) {}
 };
@@ -52,6 +54,10 @@ private:
 };
 
 inline constexpr ArchiveFormat part_format{"peatvox checkpoint", 1, "Remove it and compute its part again."};
+
+/// A part says what its making took. One without that array counts as none.
+void put_overhead(Archive& part, const Overhead& overhead);
+Overhead overhead_in(const Archive& part);
 
 /// What a job was asked to do: equal identities give equal results.
 struct JobIdentity {

@@ -27,6 +27,14 @@ void replace_paths(json& value, Landscape& landscape) {
 
 }  // namespace
 
+void put_overhead(Archive& part, const Overhead& overhead) {
+    part.put("overhead", overhead.counts());
+}
+
+Overhead overhead_in(const Archive& part) {
+    return part.has("overhead") ? Overhead::from_counts(part.get<std::int64_t>("overhead")) : Overhead{};
+}
+
 JobIdentity::JobIdentity(const char* job_kind, const Scenario& scenario, Landscape& landscape,
                          const std::vector<std::string>& further_files)
     : kind(job_kind), scenario_json(scenario.given().dump()) {

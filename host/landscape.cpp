@@ -10,6 +10,7 @@
 
 #include "io/atlantis.hpp"
 #include "io/checksum.hpp"
+#include "io/large_array.hpp"
 #include "io/parallel.hpp"
 #include "io/scenario_keys.hpp"
 #include "io/soil_map.hpp"
@@ -216,21 +217,26 @@ Field Landscape::field(const Scenario& scenario, std::string_view name, Reporter
     const bool is_level = source.reference == "nap" && name != "subsurface.surface";
     const Field ground_m = is_level ? ground_level_m(scenario, reporter) : Field{};
     Field field;
-    field.values.resize(map || is_level ? cells().size() : 1);
-    const auto convert = [&](std::size_t cell) {
-        const double given = map ? map->values[cell] : source.value;
-        const double value = (std::isnan(given) ? source.fill.value_or(NAN) : given) * factor;
-        const auto result = field.values[cell] = static_cast<float>(is_level ? ground_m[cell] - value : value);
-        if (result < static_cast<float>(key.lowest) || result > static_cast<float>(key.highest)) {
-            throw InputError(
-                fmt::format("{} comes to {:.5g} at {}, but must lie between {} and {}. Check {}'s no-data value, and "
-                            "its unit: give unit = \"{}\" if that is what it holds.",
-                            source.place, result, cells().place(cell), key.lowest, key.highest,
-                            map ? source.path : "the value", key.unit.empty() ? "%" : "cm"));
-        }
-    };
+    field.values = large_array<float>(map || is_level ? cells().size() : 1);
+    const auto lowest = static_cast<float>(key.lowest);
+    const auto highest = static_cast<float>(key.highest);
+    const double fill = source.fill.value_or(NAN);
     parallel_ranges(field.values.size(), [&](std::size_t begin, std::size_t end) {
-        for (std::size_t cell = begin; cell < end; ++cell) convert(cell);
+        const float* mapped = map ? map->values.data() : nullptr;
+        const PerCell<float> ground = ground_m.view();
+        const std::span values = std::span(field.values).subspan(begin, end - begin);
+        for (std::size_t cell = begin; cell < end; ++cell) {
+            const double given = mapped != nullptr ? mapped[cell] : source.value;
+            const double value = (std::isnan(given) ? fill : given) * factor;
+            values[cell - begin] = static_cast<float>(is_level ? ground[cell] - value : value);
+        }
+        const auto wrong = std::ranges::find_if(values, [=](float value) { return value < lowest || value > highest; });
+        if (wrong == values.end()) return;
+        throw InputError(
+            fmt::format("{} comes to {:.5g} at {}, but must lie between {} and {}. Check {}'s no-data value, and "
+                        "its unit: give unit = \"{}\" if that is what it holds.",
+                        source.place, *wrong, cells().place(begin + (wrong - values.begin())), key.lowest, key.highest,
+                        map ? source.path : "the value", key.unit.empty() ? "%" : "cm"));
     });
     if (field.values.size() == 1) return {field.values.front()};
     return field;

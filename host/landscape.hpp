@@ -8,6 +8,7 @@
 
 #include "io/scenario.hpp"
 #include "io/store.hpp"
+#include "model/cell_table.hpp"
 
 namespace peatvox {
 
@@ -17,7 +18,14 @@ struct Field {
     std::vector<float> values;
 
     [[nodiscard]] float operator[](std::size_t cell) const { return values.empty() ? constant : values[cell]; }
+    [[nodiscard]] PerCell<float> view() const { return {values.empty() ? nullptr : values.data(), constant}; }
 };
+
+/// `otherwise` stands for every cell where there are no values.
+template <class T>
+PerCell<T> per_cell(const std::vector<T>& values, std::type_identity_t<T> otherwise) {
+    return {values.empty() ? nullptr : values.data(), otherwise};
+}
 
 /// The voxels, and every map that has been brought onto them. Each file is read once.
 class Landscape {

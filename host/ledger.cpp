@@ -19,56 +19,61 @@ double ratio(const Amounts& amounts) {
     return amounts[Per] != 0 ? amounts[Which] / amounts[Per] : 0;
 }
 
-}  // namespace
-
-void add_ledger(LandUse use, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
-    add_surface(use, drivers.still[still::area], drivers.still[still::wood_m3], factors, amounts);
+void add_subsidence(const LedgerWeights& of, const Drivers& drivers, Amounts& amounts) {
     const auto& yearly = drivers.yearly;
-    const std::size_t index = index_of(use);
-    const double peat_ha = drivers.still[still::peat_area];
-    amounts[peat_area_ha] += peat_ha;
-    amounts[extrapolated_ha] += yearly[column::is_extrapolated];
-    amounts[oxidation_t_co2] += yearly[column::oxidation_t_ha];
-    amounts[oxidation_mm] += yearly[column::thinning_mm];
-    amounts[consolidation_mm] += yearly[column::consolidation_mm];
-    amounts[shrinkage_mm] += yearly[column::shrinkage_mm];
-    amounts[deep_mm] += yearly[column::deep_mm];
-    amounts[subsidence_mm] += yearly[column::thinning_mm] + yearly[column::consolidation_mm] +
-                              yearly[column::shrinkage_mm] + yearly[column::deep_mm];
+    amounts[oxidation_mm] += of.land * yearly[column::thinning_mm];
+    amounts[consolidation_mm] += of.land * yearly[column::consolidation_mm];
+    amounts[shrinkage_mm] += of.land * yearly[column::shrinkage_mm];
+    amounts[deep_mm] += of.land * yearly[column::deep_mm];
+    amounts[subsidence_mm] += of.land * (yearly[column::thinning_mm] + yearly[column::consolidation_mm] +
+                                         yearly[column::shrinkage_mm] + yearly[column::deep_mm]);
+}
 
-    const double habitat_ch4_c_kg_ha = factors.habitat.ch4_c_kg_ha[index];
-    const double habitat_co2 = peat_ha * factors.habitat.co2_c_kg_ha[index] * (co2_per_c / 1000);
-    const double flooded_ha = follows_water_table(use) ? yearly[column::flooded_share] : 0;
-    const double soil_co2 = counts_oxidation(use) ? yearly[column::oxidation_t_ha] : habitat_co2;
-    const double ch4 =
-        ((peat_ha - flooded_ha) * habitat_ch4_c_kg_ha + flooded_ha * factors.flooded_ch4_c_kg_ha) * (ch4_per_c / 1000);
-    const double n2o = (follows_water_table(use) ? yearly[column::n2o_share] : peat_ha) * factors.n2o_n_kg_ha[index] *
-                       (n2o_per_n / 1000);
+void add_gases(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
+    const auto& yearly = drivers.yearly;
+    const double peat_ha = drivers.still[still::peat_area];
+    const double soil_co2 = of.counts_oxidation * yearly[column::oxidation_t_ha] + of.soil_t_co2 * peat_ha;
+    const double ch4 = of.habitat_t_ch4 * peat_ha + of.more_t_ch4_flooded * yearly[column::flooded_share];
+    const double n2o = of.t_n2o * peat_ha + of.t_n2o_drained * yearly[column::n2o_share];
+    amounts[oxidation_t_co2] += of.land * yearly[column::oxidation_t_ha];
     amounts[soil_t_co2] += soil_co2;
     amounts[ch4_t] += ch4;
     amounts[n2o_t] += n2o;
     amounts[net_t_co2e] += soil_co2 + ch4 * factors.gwp.ch4 + n2o * factors.gwp.n2o;
+}
 
-    amounts[habitat_t_co2] += habitat_co2;
-    amounts[habitat_t_ch4] += peat_ha * habitat_ch4_c_kg_ha * (ch4_per_c / 1000);
-    if (!is_water(use)) {
-        amounts[greenhousepeat_ha] += drivers.still[still::measured_area];
-        amounts[greenhousepeat_min_t_co2] +=
-            drivers.still[still::organic_subsidence_mm] * factors.greenhousepeat_t_co2_ha_mm[0];
-        amounts[greenhousepeat_max_t_co2] +=
-            drivers.still[still::organic_subsidence_mm] * factors.greenhousepeat_t_co2_ha_mm[1];
-    }
-    if (is_farmed(use)) {
-        const double thick_ha = drivers.still[still::thick_peat_area];
-        const double drained_ha = yearly[column::is_drained];
-        amounts[farmed_peat_ha] += peat_ha;
-        amounts[nir_t_co2] += thick_ha * factors.nir_peat + (peat_ha - thick_ha) * factors.nir_peaty;
-        amounts[ipcc2006_t_co2] += peat_ha * factors.ipcc2006;
-        amounts[ipcc2013_t_co2] +=
-            drained_ha * factors.ipcc2013_deep + (peat_ha - drained_ha) * factors.ipcc2013_shallow;
-    }
-    if (is_marsh(use)) amounts[ipcc2013_t_co2] += peat_ha * factors.ipcc2013_rewetted;
-    if (is_farmed(use) || is_marsh(use)) amounts[ipcc2013_ha] += peat_ha;
+void add_other_methods(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
+    const double peat_ha = drivers.still[still::peat_area];
+    amounts[habitat_t_co2] += of.habitat_t_co2 * peat_ha;
+    amounts[habitat_t_ch4] += of.habitat_t_ch4 * peat_ha;
+
+    const double measured_mm = of.land * drivers.still[still::organic_subsidence_mm];
+    amounts[greenhousepeat_ha] += of.land * drivers.still[still::measured_area];
+    amounts[greenhousepeat_min_t_co2] += measured_mm * factors.greenhousepeat_t_co2_ha_mm[0];
+    amounts[greenhousepeat_max_t_co2] += measured_mm * factors.greenhousepeat_t_co2_ha_mm[1];
+
+    const double farmed_ha = of.farmed * peat_ha;
+    const double thick_ha = of.farmed * drivers.still[still::thick_peat_area];
+    const double drained_ha = of.farmed * drivers.yearly[column::is_drained];
+    amounts[farmed_peat_ha] += farmed_ha;
+    amounts[nir_t_co2] += thick_ha * factors.nir_peat + (farmed_ha - thick_ha) * factors.nir_peaty;
+    amounts[ipcc2006_t_co2] += farmed_ha * factors.ipcc2006;
+    amounts[ipcc2013_t_co2] += drained_ha * factors.ipcc2013_deep +
+                               (farmed_ha - drained_ha) * factors.ipcc2013_shallow +
+                               of.marsh * peat_ha * factors.ipcc2013_rewetted;
+    amounts[ipcc2013_ha] += farmed_ha + of.marsh * peat_ha;
+}
+
+}  // namespace
+
+[[gnu::flatten]] void add_ledger(const LedgerWeights& of, const Drivers& drivers, const Factors& factors,
+                                 Amounts& amounts) {
+    add_surface(of, drivers.still[still::area], drivers.still[still::wood_m3], factors, amounts);
+    amounts[peat_area_ha] += of.area * drivers.still[still::peat_area];
+    amounts[extrapolated_ha] += of.land * drivers.yearly[column::is_extrapolated];
+    add_subsidence(of, drivers, amounts);
+    add_gases(of, drivers, factors, amounts);
+    add_other_methods(of, drivers, factors, amounts);
 }
 
 std::span<const Quantity> quantities() {

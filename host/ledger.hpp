@@ -54,18 +54,24 @@ struct Drivers {
 };
 
 /// The part of the ledger that needs no organic soil.
-inline void add_surface(LandUse use, double area_ha, double wood_m3, const Factors& factors, Amounts& amounts) {
-    amounts[amount::area_ha] += area_ha;
-    if (!is_forest(use)) return;
-    const double forest_t_c = wood_m3 * factors.forest_t_c_m3[index_of(use)];
+inline void add_surface(const LedgerWeights& of, double area_ha, double wood_m3, const Factors& factors,
+                        Amounts& amounts) {
+    const double forest_t_c = wood_m3 * of.forest_t_c_m3;
+    amounts[amount::area_ha] += area_ha * of.area;
     amounts[amount::forest_t_co2] -= forest_t_c * co2_per_c;
     amounts[amount::net_t_co2e] -= forest_t_c * co2_per_c;
     amounts[amount::forest_value_eur] += forest_t_c * factors.value_eur_t_c;
 }
+inline void add_surface(LandUse use, double area_ha, double wood_m3, const Factors& factors, Amounts& amounts) {
+    add_surface(factors.weights[index_of(use)], area_ha, wood_m3, factors, amounts);
+}
 
-/// Adds the ledger and the other methods of this land. Each is linear in the drivers, so the same function
-/// serves a cell of a map and the country's total.
-void add_ledger(LandUse use, const Drivers& drivers, const Factors& factors, Amounts& amounts);
+/// Adds the ledger and the other methods of this land. Each is linear in the drivers and in the weights, so the same
+/// function serves a mixed cell of a map and the country's total.
+void add_ledger(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts);
+inline void add_ledger(LandUse use, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
+    add_ledger(factors.weights[index_of(use)], drivers, factors, amounts);
+}
 
 /// A column of totals.csv and summary.csv.
 struct Quantity {

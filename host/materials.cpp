@@ -10,22 +10,11 @@
 namespace peatvox {
 namespace {
 
-constexpr std::uint32_t any_unit = 65536;
-constexpr std::uint32_t key_of(std::uint32_t unit, std::uint8_t lithoclass) {
-    return unit * 256 + lithoclass;
-}
-
-/// From Atlans.jl (Deltares).
-const Material& built_in(std::uint8_t code) {
-    static constexpr Material peat{0.03F, 0.30F, 0.022F, 2.3F, 10500, 3500};
-    static constexpr Material clay{0.005F, 0.065F, 0.003F, 1.34F, 17000, 16000};
-    static constexpr Material sandy_clay{0.002F, 0.03F, 0.0008F, 1.165F, 19000, 17500};
-    static constexpr Material sand{0.0001F, 0.0023F, 0, 1.25F, 19000, 17000};
-    return code == lithoclass::peat         ? peat
-           : code == lithoclass::clay       ? clay
-           : code == lithoclass::sandy_clay ? sandy_clay
-                                            : sand;
-}
+/// Peat, clay, sandy clay and sand, from Atlans.jl (Deltares).
+constexpr std::array<Material, MaterialTable::built_in_rows> built_in{{{0.03F, 0.30F, 0.022F, 2.3F, 10500, 3500},
+                                                                       {0.005F, 0.065F, 0.003F, 1.34F, 17000, 16000},
+                                                                       {0.002F, 0.03F, 0.0008F, 1.165F, 19000, 17500},
+                                                                       {0.0001F, 0.0023F, 0, 1.25F, 19000, 17000}}};
 
 struct Parameter {
     const char* spellings;
@@ -67,10 +56,38 @@ void check(const Material& material, const Scenario& scenario, const Table& tabl
         table.fail("mass_fraction_organic is missing. Fill it in; 0 for mineral soil.");
 }
 
+MaterialRow row_of(const Material& material, std::uint32_t key, const OrganicDensity& density) {
+    OrganicContent organic = density.at(material.organic_fraction);
+    organic.kg_m3 = given_or(organic.fraction * material.bulk_kg_m3, organic.kg_m3);
+    return {material,
+            key,
+            organic,
+            static_cast<float>(material.isotache_exponent()),
+            static_cast<float>(material.log_initial_age_days()),
+            static_cast<float>(material.water_m3_kg()),
+            static_cast<float>(material.solids_m3_kg())};
+}
+
 }  // namespace
+
+OrganicDensity::OrganicDensity(const Scenario& scenario)
+    : pure_kg_m3(scenario.number("oxidation.organic_density_kg_m3")),
+      scale(scenario.number("oxidation.density_scale")) {}
+
+OrganicContent OrganicDensity::at(double organic_fraction) const {
+    return {static_cast<float>(organic_fraction),
+            static_cast<float>(pure_kg_m3 * -std::expm1(-organic_fraction / scale))};
+}
 
 Materials::Materials(const Scenario& scenario)
     : path_(scenario.text("processes.parameters")), has_geotop_classes_(!scenario.has("subsurface.atlantis")) {
+    const OrganicDensity density(scenario);
+    for (const Material& material : built_in) rows_.push_back(row_of(material, 0, density));
+    for (const auto& [key, material] : read_table(scenario)) rows_.push_back(row_of(material, key, density));
+}
+
+std::map<std::uint32_t, Material> Materials::read_table(const Scenario& scenario) const {
+    std::map<std::uint32_t, Material> by_key;
     if (path_.empty()) {
         if (!has_geotop_classes_)
             throw InputError(scenario.place("processes.parameters") +
@@ -80,7 +97,7 @@ Materials::Materials(const Scenario& scenario)
                              " needs processes.parameters: a table with lithology, shrinkage_degree, "
                              "mass_fraction_lutum and mass_fraction_organic. GeoTOP does not say how ripe a clay is.");
         }
-        return;
+        return by_key;
     }
     Table table(path_, {"lithology|lithoclass|lithok"});
     const std::size_t code = table.column("lithology|lithoclass|lithok");
@@ -88,7 +105,8 @@ Materials::Materials(const Scenario& scenario)
     if (scenario.flag("processes.shrinkage")) std::ignore = table.column("shrinkage_degree|n");
     while (table.next()) {
         const auto lithoclass = static_cast<std::uint8_t>(table.integer(code, 0, 254));
-        Material material = has_geotop_classes_ ? built_in(lithoclass) : Material{NAN, NAN, NAN, NAN, NAN, NAN};
+        Material material = has_geotop_classes_ ? built_in[MaterialTable::built_in_row(lithoclass)]
+                                                : Material{NAN, NAN, NAN, NAN, NAN, NAN};
         for (const Parameter& parameter : parameters) {
             const auto column = table.find(parameter.spellings);
             if (table.optional_number(column))
@@ -96,24 +114,12 @@ Materials::Materials(const Scenario& scenario)
         }
         check(material, scenario, table);
         const bool is_for_all = !unit || table.text(*unit).empty() || table.text(*unit) == "*";
-        if (!table_.try_emplace(key_of(is_for_all ? any_unit : table.integer(*unit, 0, 65535), lithoclass), material)
-                 .second) {
+        const std::uint32_t key =
+            MaterialTable::key_of(is_for_all ? MaterialTable::any_unit : table.integer(*unit, 0, 65535), lithoclass);
+        if (!by_key.try_emplace(key, material).second)
             table.fail("this unit and lithoclass were listed before. Keep one row.");
-        }
     }
-}
-
-const Material* Materials::find(std::uint16_t unit, std::uint8_t lithoclass) const {
-    if (path_.empty()) return &built_in(lithoclass);
-    for (const std::uint32_t key : {key_of(unit, lithoclass), key_of(any_unit, lithoclass)}) {
-        if (const auto found = table_.find(key); found != table_.end()) return &found->second;
-    }
-    return nullptr;
-}
-
-const Material& Materials::find_or_built_in(std::uint16_t unit, std::uint8_t lithoclass) const {
-    const Material* found = has_geotop_classes_ ? find(unit, lithoclass) : nullptr;
-    return found != nullptr ? *found : built_in(lithoclass);
+    return by_key;
 }
 
 }  // namespace peatvox

@@ -54,7 +54,7 @@ void check_distribution(const json& distribution, const std::string& place) {
     }
 }
 
-json drawn(const json& distribution, std::array<double, 2> uniform) {
+json drawn(const json& distribution, UniformPair uniform) {
     const std::string kind = distribution.begin().key();
     const json& given = distribution.front();
     const auto [u, v] = uniform;
@@ -129,12 +129,13 @@ json Members::settings(std::size_t index) const {
     const std::vector<int> pool = base_.integers("ensemble.weather_years");
     for (int year = 0; !pool.empty() && year < base_.year_count(); ++year) {
         const char* key = base_.text("groundwater.mode") == "series" ? "groundwater.years" : "weather.years";
-        settings[key].push_back(pool[static_cast<std::size_t>(uniform_pair(seed, RandomStream::weather, draw, year)[0] *
-                                                              static_cast<double>(pool.size()))]);
+        settings[key].push_back(pool[static_cast<std::size_t>(
+            uniform_pair(seed, RandomStream::weather, draw, year).first * static_cast<double>(pool.size()))]);
     }
     if (base_.flag("ensemble.lithology")) {
         settings["subsurface.lithology"] = "sampled";
-        settings["subsurface.seed"] = static_cast<int>(uniform_pair(seed, RandomStream::member_seed, draw, 0)[0] * 2e9);
+        settings["subsurface.seed"] =
+            static_cast<int>(uniform_pair(seed, RandomStream::member_seed, draw, 0).first * 2e9);
     }
     return settings;
 }

@@ -7,9 +7,11 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 #include <optional>
+#include <utility>
 
 #include "cuda/devices.hpp"
 #include "host/engine/cpu_backend.hpp"
+#include "host/engine/device_backend.hpp"
 #include "io/scenario_keys.hpp"
 
 namespace peatvox {
@@ -24,27 +26,59 @@ int default_threads() {
 
 }  // namespace
 
-Model::Model(const ModelOptions& options) : threads_(default_threads()) {
+bool repays_gpu(const Setup& setup, std::size_t runs) {
+    // Starting a GPU takes about half a second, in which a few cores do this much of seasonal oxidation.
+    constexpr double column_years_per_start = 5e7;
+    const Parameters& p = setup.parameters();
+    const double cost = (p.mode == WaterMode::seasonal ? 1 : 4) + (p.extended ? 4 : 0);
+    return cost * static_cast<double>(setup.plan->columns.size() * runs) * setup.drivers.forcing.year_count >=
+           column_years_per_start;
+}
+
+Model::Model(const ModelOptions& options) : options_(options), threads_(default_threads()) {
     if (options.threads > 0) threads_ = options.threads;
     if (options.threads < 0 || options.threads > 4096)
         throw InputError(fmt::format("--threads {}: give a number from 1 to 4096.", options.threads));
     std::string why_no_gpu;
-    if (options.backend == "auto" || options.backend == "cuda") {
-        engine_.backend = make_cuda_backend(options.local_rank, why_no_gpu);
-        if (!engine_.backend && options.backend == "cuda")
+    if (options.backend == "cuda") {
+        auto gpu = make_cuda_device(options.local_rank, why_no_gpu);
+        if (!gpu)
             throw InputError(
                 fmt::format("--backend cuda: there is no usable GPU ({}). Use --backend cpu or auto.", why_no_gpu));
+        use_backend(make_device_backend(std::move(gpu)));
     } else if (options.backend == "thrust-host") {
-        engine_.backend = make_thrust_host_backend();
-    } else if (options.backend != "cpu") {
+        use_backend(make_device_backend(make_thrust_host_device()));
+    } else if (options.backend == "cpu" || options.backend == "auto") {
+        use_backend(make_cpu_backend());
+    } else {
         throw InputError(fmt::format("--backend {}: choose auto, cpu, cuda or thrust-host.", options.backend));
     }
-    if (!engine_.backend) engine_.backend = make_cpu_backend();
+    if (options.backend != "auto") return;
+    const std::string gpu = find_gpu(options.local_rank, why_no_gpu);
+    has_idle_gpu_ = !gpu.empty();
+    description_ +=
+        has_idle_gpu_ ? fmt::format("; {} for work that repays starting it", gpu) : "; no GPU: " + why_no_gpu;
+}
+
+void Model::use_backend(std::shared_ptr<const Backend> backend) {
+    engine_ = {std::move(backend)};
     engine_.device_bytes = engine_.backend->device_bytes();
-    if (engine_.device_bytes > 0 && options.device_memory_mb > 0)
-        engine_.device_bytes = static_cast<std::size_t>(std::clamp(options.device_memory_mb, 1e-3, 1e9) * (1 << 20));
-    description_ = fmt::format("{} ({}, {} thread{}){}", engine_.backend->name(), engine_.backend->device(), threads_,
-                               threads_ == 1 ? "" : "s", why_no_gpu.empty() ? "" : "; no GPU: " + why_no_gpu);
+    if (engine_.device_bytes > 0 && options_.device_memory_mb > 0)
+        engine_.device_bytes = static_cast<std::size_t>(std::clamp(options_.device_memory_mb, 1e-3, 1e9) * (1 << 20));
+    description_ = fmt::format("{} ({}, {} thread{})", engine_.backend->name(), engine_.backend->device(), threads_,
+                               threads_ == 1 ? "" : "s");
+}
+
+/// Once for each landscape, so that runs which are compared share their back end.
+void Model::consider_gpu(const Setup& setup, Reporter& reporter) {
+    if (!has_idle_gpu_ || std::exchange(considered_load_, loads_) == loads_ || !repays_gpu(setup, expected_runs_))
+        return;
+    has_idle_gpu_ = false;
+    std::string why_not;
+    auto gpu = make_cuda_device(options_.local_rank, why_not);
+    if (!gpu) return reporter.warn(fmt::format("the GPU did not start ({}); the CPU does the work.", why_not));
+    use_backend(make_device_backend(std::move(gpu)));
+    reporter.note("back end: " + description_);
 }
 
 void Model::use_threads() const {
@@ -107,8 +141,10 @@ std::shared_ptr<const Setup> Model::set_up(const Scenario& given, Reporter& repo
     faults.throw_if_any();
     const auto plan = plan_.get(regions_key + cover_key + overlays_key + water_key + series_key + rules_key(scenario),
                                 [&] { return Plan(scenario, site, reporter); });
-    return std::make_shared<const Setup>(
+    auto setup = std::make_shared<const Setup>(
         Setup{scenario, site, plan, ForcingPlan(scenario, site, *plan, reporter), *factors});
+    consider_gpu(*setup, reporter);
+    return setup;
 }
 
 Result Model::run(const Scenario& scenario, Reporter& reporter) {
@@ -121,9 +157,10 @@ Result Model::run(const std::shared_ptr<const Setup>& setup, const Request& requ
     Result result{setup, request, Outcome(*setup, request)};
     std::vector<std::uint32_t> units(setup->plan->unit_count());
     std::iota(units.begin(), units.end(), 0);
-    const auto start = Clock::now();
+    const LoopMeter meter(engine_);
     result.batches = simulate(*setup, request, engine_, units, result.outcome, reporter);
-    result.compute_s = seconds_since(start);
+    result.compute_s = meter.seconds();
+    result.overhead = meter.overhead();
     return result;
 }
 
@@ -133,7 +170,7 @@ void Model::prepare(const Scenario& scenario, const std::string& path, Reporter&
     if (!path.ends_with(".h5")) throw InputError(fmt::format("--out {}: a store's name ends in .h5.", path));
     use_threads();
     landscape_ = std::make_shared<Landscape>(scenario, true, reporter);
-    ++loads_;
+    considered_load_ = ++loads_;  // nothing is computed
     const Scenario whole = set_up(scenario, reporter)->scenario;
     // The maps of other modes and processes too, so that the store serves those as well.
     for (const auto& [key, value] : whole.given().items()) {

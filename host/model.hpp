@@ -15,6 +15,9 @@ struct ModelOptions {
     int local_rank = 0;            ///< picks the GPU
 };
 
+/// Whether `auto` takes a GPU for this many runs. It does not depend on threads or ranks, so neither do the totals.
+bool repays_gpu(const Setup& setup, std::size_t runs);
+
 /// Runs scenarios, and keeps what it read for one so that the next starts at once. Use it from one thread at a time.
 class Model {
 public:
@@ -29,6 +32,9 @@ public:
     /// Reads all inputs of the scenario and writes them as a store.
     void prepare(const Scenario& scenario, const std::string& path, Reporter& reporter);
 
+    /// Tells `auto`, before the first set-up, about how many runs will follow.
+    void expect_runs(std::size_t count) { expected_runs_ = count; }
+
     [[nodiscard]] const Engine& engine() const { return engine_; }
     [[nodiscard]] int threads() const { return threads_; }
     /// Which back end was picked, and why.
@@ -37,11 +43,17 @@ public:
     void use_threads() const;
 
 private:
+    void use_backend(std::shared_ptr<const Backend> backend);
+    void consider_gpu(const Setup& setup, Reporter& reporter);
+
+    ModelOptions options_;
     Engine engine_;
     int threads_;
     std::string description_;
     std::shared_ptr<Landscape> landscape_;
-    int loads_ = 0;
+    int loads_ = 0, considered_load_ = 0;
+    bool has_idle_gpu_ = false;
+    std::size_t expected_runs_ = 1;
     Memo<Soils> soils_;
     Memo<Regions> regions_;
     Memo<Cover> cover_;

@@ -1,16 +1,17 @@
 #include "host/outputs.hpp"
 
 #include <fmt/core.h>
+#include <omp.h>
 
 #include <nlohmann/json.hpp>
 
 #include <cmath>
+#include <future>
 
 #include "host/tables.hpp"
 #include "host/version.hpp"
 #include "io/checksum.hpp"
 #include "io/csv_writer.hpp"
-#include "io/parallel.hpp"
 #include "io/text.hpp"
 
 namespace peatvox {
@@ -91,10 +92,13 @@ void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporte
     const std::array tables{std::pair{folder.draft("methods.csv"), &write_methods},
                             std::pair{folder.draft("totals.csv"), &write_totals},
                             std::pair{folder.draft("summary.csv"), &write_summary}};
-    parallel_for(tables.size(), [&](std::size_t index) {
-        TextWriter file(tables[index].first);
-        tables[index].second(result, [&](std::string_view text) { file.write(text); });
-        file.close();
+    // On a thread of their own, as the maps leave gaps while they wait for the file.
+    auto tables_written = std::async(omp_get_max_threads() > 1 ? std::launch::async : std::launch::deferred, [&] {
+        for (const auto& [path, write] : tables) {
+            TextWriter file(path);
+            write(result, [&](std::string_view text) { file.write(text); });
+            file.close();
+        }
     });
     const Scenario& scenario = result.setup->scenario;
     const Cells& cells = result.setup->site.cells();
@@ -103,12 +107,7 @@ void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporte
     std::vector<MapVariable> variables;
     variables.reserve(maps.size());
     for (const MapQuantity* map : maps) variables.push_back(map->variable);
-    const CellValues values = [&](std::size_t step, std::uint32_t cell, float* all) {
-        if (step > 0 && result.setup->plan->is_steady(cell)) return false;
-        const CellResult found = result.cell(step, cell);
-        for (const MapQuantity* map : maps) *all++ = Result::map_value(*map, found);
-        return true;
-    };
+    const PieceValues values = [&](std::size_t step, const MapPiece& piece) { result.fill_maps(step, maps, piece); };
     if (!years.empty())
         write_maps(folder.draft("maps.nc"), marked_title(scenario), fmt::format("peatvox {}", version()), cells,
                    time_axis(years), variables, values, reporter);
@@ -124,6 +123,7 @@ void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporte
             variable);
     }
     if (result.request.voxel_depth > 0) write_voxels(result, folder.draft("voxels.nc"), reporter);
+    tables_written.get();
 }
 
 json describe_run(const Setup& setup, const Model& model, int ranks) {
@@ -159,6 +159,15 @@ json carbon_balance(const Result& result) {
     return {{"lost_t_c", lost * to_t_c},
             {"emitted_t_c", emitted * to_t_c},
             {"relative_error", lost == emitted ? 0 : std::abs(lost - emitted) / std::max(lost, emitted)}};
+}
+
+void record_overhead(const Overhead& overhead, json& record) {
+    const Transfers& transfers = overhead.transfers;
+    record["transfers"] = {{"to_device_bytes", transfers.to_device_bytes},
+                           {"to_host_bytes", transfers.to_host_bytes},
+                           {"launches", transfers.launches},
+                           {"allocations", transfers.allocations}};
+    record["timings"]["host_s"] = overhead.host_s;
 }
 
 void commit_outputs(json record, OutputFolder& folder) {

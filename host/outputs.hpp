@@ -17,6 +17,8 @@ void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporte
 /// What every run.json says: the scenario, its inputs, and what ran it.
 nlohmann::json describe_run(const Setup& setup, const Model& model, int ranks);
 nlohmann::json carbon_balance(const Result& result);
+/// Adds `transfers`, and `host_s` to the timings.
+void record_overhead(const Overhead& overhead, nlohmann::json& record);
 /// Adds run.json, which lists the files, and puts all in place.
 void commit_outputs(nlohmann::json record, OutputFolder& folder);
 

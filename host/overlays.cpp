@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/large_array.hpp"
+
 namespace peatvox {
 
 Overlays::Overlays(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter)
@@ -25,7 +27,7 @@ Overlays::Overlays(const Scenario& scenario, Landscape& landscape, const Soils& 
     std::size_t rising_peat = 0;
     std::size_t blank_peat = 0;
     float largest_mm = 0;
-    organic_subsidence_mm.values.assign(landscape.cells().size(), NAN);
+    organic_subsidence_mm.values = large_array<float>(landscape.cells().size(), NAN);
     for (std::size_t cell = 0; cell < landscape.cells().size(); ++cell) {
         const float sinking_mm = sign * measured_mm[cell];
         const bool is_peatland = soils[cell].is_peatland;

@@ -6,63 +6,24 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
-#include "io/limits.hpp"
+#include "io/counting_sort.hpp"
+#include "io/large_array.hpp"
 #include "io/parallel.hpp"
 
 namespace peatvox {
 namespace {
 
-/// Small enough for a unit's layers to stay in a core's second-level cache.
+/// Stored checkpoints and shards count in these units.
 constexpr std::size_t unit_columns = 512;
 
-/// Which rules hold in a cell, as bits.
-class RuleMasks {
-public:
-    RuleMasks(const std::vector<Rule>& rules, const Site& site)
-        : rules_(rules), site_(site), by_region_(site.regions->names().size()) {
-        for (std::size_t number = 0; number < rules.size(); ++number) {
-            const Rule& rule = rules[number];
-            for (std::size_t region = 0; region < by_region_.size(); ++region) {
-                if (rule.in_region.empty() || rule.in_region[region]) by_region_[region] |= bit(number);
-            }
-            if (!rule.peatland_only) off_peat_ |= bit(number);
-            if (rule.polygon.empty()) continue;
-            const auto [west, east] = std::ranges::minmax(rule.polygon, {}, &Point::x_m);
-            const auto [south, north] = std::ranges::minmax(rule.polygon, {}, &Point::y_m);
-            drawn_.emplace_back(number, Box{west.x_m, south.y_m, east.x_m, north.y_m});
-        }
-    }
-
-    [[nodiscard]] std::uint64_t of(std::size_t cell) const {
-        std::uint64_t mask =
-            by_region_[site_.regions->of(cell)] & ((*site_.soils)[cell].is_peatland ? ~std::uint64_t{0} : off_peat_);
-        for (const auto& [number, box] : drawn_) {
-            const Point at = site_.cells().centre(cell);
-            const bool is_near = at.x_m >= box[0] && at.x_m <= box[2] && at.y_m >= box[1] && at.y_m <= box[3];
-            if (!is_near || !is_inside(at, rules_[number].polygon)) mask &= ~bit(number);
-        }
-        return mask;
-    }
-
-private:
-    static std::uint64_t bit(std::size_t number) { return std::uint64_t{1} << number; }
-    const std::vector<Rule>& rules_;
-    const Site& site_;
-    std::vector<std::uint64_t> by_region_;
-    std::uint64_t off_peat_ = 0;
-    std::vector<std::pair<std::size_t, Box>> drawn_;
-};
-
-template <class KeyOf>
-void stable_sort_by(std::vector<std::uint32_t>& items, std::size_t key_count, KeyOf key_of) {
-    if (key_count <= 1) return;
-    std::vector<std::uint32_t> starts(key_count + 1);
-    for (const std::uint32_t item : items) ++starts[key_of(item) + 1];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    std::vector<std::uint32_t> sorted(items.size());
-    for (const std::uint32_t item : items) sorted[starts[key_of(item)]++] = item;
-    items = std::move(sorted);
+/// Off peatland all but two of them are zero.
+void add_still_values(float share, const std::array<float, still::rows>& values, Fixed* sums) {
+    const auto add = [&](auto... rows) { ((sums[rows] += to_fixed(share, values[rows])), ...); };
+    add(still::area, still::wood_m3);
+    if (values[still::peat_area] > 0)
+        add(still::peat_area, still::thick_peat_area, still::measured_area, still::organic_subsidence_mm);
 }
 
 /// One thread's sums, all exact.
@@ -80,41 +41,12 @@ constexpr std::array skip_reasons{"have no soil layers or ground level",
 
 Plan::Plan(const Scenario& scenario, const Site& site, Reporter& reporter)
     : rules(read_rules(scenario, site.regions->names())),
-      station_count(std::max<std::size_t>(site.water->stations->size(), 1)) {
-    find_zones(site);
+      station_count(std::max<std::size_t>(site.water->stations->size(), 1)),
+      zoning_(rules, site.cells(), *site.regions, *site.soils, fates) {
     has_later_changes_ =
         std::ranges::any_of(fates.tracks, [](const Track& track) { return track.from_year.size() > 1; });
     find_columns(scenario, site, reporter);
     order_columns(site);
-}
-
-void Plan::find_zones(const Site& site) {
-    const RuleMasks masks(rules, site);
-    std::map<std::uint64_t, std::uint16_t> found;
-    zone_of_cell_.resize(site.cells().size());
-    parallel_ranges(zone_of_cell_.size(), [&](std::size_t begin, std::size_t end) {
-        std::map<std::uint64_t, std::uint16_t> known;
-        auto last = known.end();
-        for (std::size_t cell = begin; cell < end; ++cell) {
-            const std::uint64_t mask = masks.of(cell);
-            if (last == known.end() || last->first != mask) last = known.find(mask);
-            if (last == known.end()) {
-#pragma omp critical(peatvox_zones)
-                last = known.insert(*found.try_emplace(mask, found.size()).first).first;
-                if (last->second > limits::land_histories)
-                    throw InputError(fmt::format(
-                        "the rules' regions and polygons make more than the limit of {} zones. Use fewer, or maps.",
-                        limits::land_histories));
-            }
-            zone_of_cell_[cell] = last->second;
-        }
-    });
-    // In the masks' order, so that tracks and variants get the same numbers whichever thread came first.
-    zones_.resize(found.size());
-    for (const auto& [mask, zone] : found) {
-        for (std::size_t use = 0; use < land_use_count; ++use)
-            zones_[zone][use] = fates.of(static_cast<LandUse>(use), rules, mask);
-    }
 }
 
 void Plan::find_columns(const Scenario& scenario, const Site& site, Reporter& reporter) {
@@ -131,12 +63,20 @@ void Plan::find_columns(const Scenario& scenario, const Site& site, Reporter& re
         Tally{std::vector<Fixed>(site.regions->names().size() * track_count * still::rows),
               std::vector<Fixed>(site.water->level_area_count), std::vector<std::size_t>(station_count)});
     std::vector<std::vector<Column>> by_range(range_count(cell_count));
-    first_column_.resize(cell_count + 1);
+    first_column_ = large_array<std::uint32_t>(cell_count + 1);
+    zone_of_cell_ = large_array<std::uint16_t>(cell_count);
+    const Zones zone_table = zones();
     parallel_ranges(cell_count, [&](std::size_t begin, std::size_t end) {
         Tally& tally = tallies[omp_get_thread_num()];
         std::vector<Column>& found = by_range[begin / range_size];
+        std::uint64_t last_rules = zone_table.rules_of_zone[0];
+        std::uint16_t zone = 0;
         for (auto cell = static_cast<std::uint32_t>(begin); cell < end; ++cell) {
             const SoilSummary& soil = (*site.soils)[cell];
+            const std::uint32_t region = site.regions->of(cell);
+            const std::uint64_t applying = zone_table.rules_at(region, patch_of(cell), soil.is_peatland);
+            if (std::exchange(last_rules, applying) != applying) zone = zone_table.with_rules(applying);
+            zone_of_cell_[cell] = zone;
             const bool can_change = soil.can_change || all_land_sinks;
             int reason = soil.is_missing ? 0 : -1;
             const bool lacks_water =
@@ -156,21 +96,26 @@ void Plan::find_columns(const Scenario& scenario, const Site& site, Reporter& re
             }
             const auto values = still_values(site, cell);
             const std::uint32_t area = site.water->level_area(cell);
-            Fixed* sums = &tally.still[site.regions->of(cell) * track_count * still::rows];
+            Fixed* sums = &tally.still[region * track_count * still::rows];
             ++tally.station_cells[site.water->station(cell)];
-            for_each_parcel(site, cell, [&](float share, const Fate& fate) {
-                for (int row = 0; row < still::rows; ++row)
-                    sums[fate.track * still::rows + row] += to_fixed(share, values[row]);
+            std::uint32_t last_variant = Fate::always_water;
+            const std::span<const LandShare> cover = (*site.cover)[cell];
+            zone_table.for_each_parcel(zone, {cover.data(), cover.size()}, [&](float share, const Fate& fate) {
+                Fixed* own = sums + fate.track * still::rows;
+                add_still_values(share, values, own);
                 if (fate.variant == Fate::always_water) return;
                 if (!can_change) {
                     if (area != Cells::none) tally.still_land[area] += to_fixed(share, 1);
-                } else if (std::none_of(found.begin() + first_column_[cell], found.end(),
+                } else if (std::exchange(last_variant, fate.variant) != fate.variant &&
+                           std::none_of(found.begin() + first_column_[cell], found.end(),
                                         [&](const Column& column) { return column.variant == fate.variant; })) {
                     found.push_back({cell, fate.variant});
                 }
             });
         }
     });
+    reserve_large(columns, std::transform_reduce(by_range.begin(), by_range.end(), std::size_t{0}, std::plus<>(),
+                                                 [](const std::vector<Column>& found) { return found.size(); }));
     for (std::size_t range = 0; range < by_range.size(); ++range) {
         const auto offset = static_cast<std::uint32_t>(columns.size());
         for (std::size_t cell = range * range_size; cell < std::min(cell_count, (range + 1) * range_size); ++cell)

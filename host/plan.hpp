@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <vector>
 
 #include "host/cover.hpp"
+#include "host/engine/zoning.hpp"
 #include "host/overlays.hpp"
 #include "host/regions.hpp"
 #include "host/rules.hpp"
@@ -58,12 +60,15 @@ public:
     /// Calls `visit(share, fate)` for each parcel of a cell that is not left out.
     template <class Visit>
     void for_each_parcel(const Site& site, std::size_t cell, Visit visit) const {
-        if (zone_of_cell_[cell] == skipped) return;
-        const auto& zone = zones_[zone_of_cell_[cell]];
-        for (const LandShare& land : (*site.cover)[cell]) {
-            for (const Fate& fate : zone[index_of(land.use)]) visit(static_cast<float>(land.share * fate.share), fate);
-        }
+        if (is_left_out(cell)) return;
+        const std::span<const LandShare> cover = (*site.cover)[cell];
+        zones().for_each_parcel(zone_of_cell_[cell], {cover.data(), cover.size()}, visit);
     }
+
+    [[nodiscard]] Zones zones() const { return zoning_.view(); }
+    [[nodiscard]] std::uint16_t patch_of(std::size_t cell) const { return zoning_.patch_of(cell); }
+    [[nodiscard]] std::uint16_t zone_of(std::size_t cell) const { return zone_of_cell_[cell]; }
+    [[nodiscard]] bool is_left_out(std::size_t cell) const { return zone_of_cell_[cell] == skipped; }
 
     [[nodiscard]] std::uint32_t column_of(std::size_t cell, std::uint32_t variant) const {
         for (std::uint32_t column = first_column_[cell]; column < first_column_[cell + 1]; ++column) {
@@ -74,11 +79,22 @@ public:
     [[nodiscard]] std::size_t group_of(const Site& site, const Column& column) const {
         return column.variant * station_count + site.water->station(column.cell);
     }
-    /// Whether the cell is the same in every year.
-    [[nodiscard]] bool is_steady(std::size_t cell) const {
-        return !has_later_changes_ && first_column_[cell] == first_column_[cell + 1];
+    /// The first, and one past the last.
+    [[nodiscard]] std::pair<std::uint32_t, std::uint32_t> columns_in(std::size_t cell) const {
+        return {first_column_[cell], first_column_[cell + 1]};
     }
+    [[nodiscard]] bool has_columns(std::size_t cell) const { return first_column_[cell] != first_column_[cell + 1]; }
+    /// Whether the cell is the same in every year.
+    [[nodiscard]] bool is_steady(std::size_t cell) const { return !has_later_changes_ && !has_columns(cell); }
     [[nodiscard]] std::size_t unit_count() const { return unit_starts.size() - 1; }
+    [[nodiscard]] std::span<const std::uint32_t> columns_of(std::uint32_t unit) const {
+        return std::span(order).subspan(unit_starts[unit], unit_starts[unit + 1] - unit_starts[unit]);
+    }
+    [[nodiscard]] bool has_level_areas(const Site& site, std::uint32_t unit) const {
+        return std::ranges::any_of(
+            site.water->level_area_count > 0 ? columns_of(unit) : std::span<const std::uint32_t>(),
+            [&](std::uint32_t column) { return site.water->level_area(columns[column].cell) != Cells::none; });
+    }
 
     std::vector<Rule> rules;
     Fates fates;
@@ -94,12 +110,11 @@ public:
 
 private:
     static constexpr std::uint16_t skipped = 0xFFFF;
-    void find_zones(const Site& site);
     void find_columns(const Scenario& scenario, const Site& site, Reporter& reporter);
     void order_columns(const Site& site);
 
+    Zoning zoning_;
     std::vector<std::uint16_t> zone_of_cell_;
-    std::vector<std::array<std::vector<Fate>, land_use_count>> zones_;  ///< places with the same rules
     std::vector<std::uint32_t> first_column_;
     bool has_later_changes_ = false;
 };

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/large_array.hpp"
 #include "io/limits.hpp"
 #include "io/text.hpp"
 
@@ -22,13 +23,13 @@ Regions::Regions(const Scenario& scenario, Landscape& landscape, Reporter& repor
     std::vector<std::string> labels = map->labels;
     labels.push_back(outside);
     const auto label_of = [&](std::uint32_t code) { return std::min<std::size_t>(code, labels.size() - 1); };
-    std::vector<bool> is_used(labels.size());
-    for (const std::uint32_t code : map->codes) is_used[label_of(code)] = true;
+    std::vector<std::uint8_t> is_used(labels.size());
+    for (const std::uint32_t code : map->codes) is_used[label_of(code)] = 1;
 
     // Numbers sort as numbers, so that region 10 follows region 9.
     std::map<std::tuple<bool, double, std::string>, std::vector<std::size_t>> sorted;
     for (std::size_t label = 0; label < labels.size(); ++label) {
-        if (is_used[label])
+        if (is_used[label] != 0)
             sorted[{labels[label] == outside, parse_number(labels[label]).value_or(INFINITY), labels[label]}].push_back(
                 label);
     }
@@ -43,7 +44,7 @@ Regions::Regions(const Scenario& scenario, Landscape& landscape, Reporter& repor
         for (const std::size_t label : same) region_of_label[label] = names_.size();
         names_.push_back(std::get<std::string>(order));
     }
-    of_cell_.reserve(map->codes.size());
+    reserve_large(of_cell_, map->codes.size());
     for (const std::uint32_t code : map->codes) of_cell_.push_back(region_of_label[label_of(code)]);
 }
 

@@ -22,6 +22,90 @@ double oxidised_mm(const CellResult& cell) {
     return 1000 * (cell.sunk_m[0] - cell.sunk_m[1] - cell.sunk_m[2] - cell.sunk_m[3]);
 }
 
+/// Puts the parcels of a cell through the ledger, for one map year.
+class CellReader {
+public:
+    CellReader(const Result& result, std::size_t map_index)
+        : setup_(*result.setup),
+          plan_(*setup_.plan),
+          year_(result.request.map_years[map_index]),
+          kept_rows_(column::kept_row_count(setup_.parameters().extended)),
+          kept_(result.outcome.kept.data() + map_index * kept_rows_ * plan_.columns.size()) {}
+
+    void read(std::size_t cell, CellResult& result) const {
+        const Site& site = setup_.site;
+        const auto values = still_values(site, cell);
+        // Part by part: for the whole the compiler takes a string instruction, which is slow to start.
+        PEATVOX_UNROLL
+        for (int name = 0; name < amount::count; name += 2)
+            result.amounts[name] = result.amounts[std::min(name + 1, amount::count - 1)] = 0;
+        result.sunk_m = {};
+        result.water_depth_m = NAN;
+        result.peat_m = (*site.soils)[cell].peat_m;
+        result.lacks_measurement = values[still::peat_area] > values[still::measured_area];
+        double land = 0;
+        if (plan_.has_columns(cell) || values[still::peat_area] > 0) {
+            land = read_organic(cell, values, result);
+        } else {
+            LedgerWeights mix;  // of which only three count here
+            plan_.for_each_parcel(site, cell,
+                                  [&](double share, const Fate& fate) { mix.add(share, weights_of(fate)); });
+            add_surface(mix, 1, values[still::wood_m3], setup_.factors, result.amounts);
+            land = mix.land;
+        }
+        result.potential_t_c = land * site.overlays->suitability[cell] * setup_.factors.best_forest_t_c_m3 *
+                               setup_.factors.max_increment_m3_ha;
+    }
+
+private:
+    [[nodiscard]] const LedgerWeights& weights_of(const Fate& fate) const {
+        return setup_.factors.weights[index_of(plan_.fates.tracks[fate.track].at(year_))];
+    }
+
+    /// The parcels of each column go through the ledger together, and open water with the first. Returns the share that
+    /// is land.
+    double read_organic(std::size_t cell, const std::array<float, still::rows>& values, CellResult& result) const {
+        const auto [first, end] = plan_.columns_in(cell);
+        Drivers drivers;
+        std::ranges::copy(values, drivers.still.begin());
+        double land = 0;
+        double depth_m = 0;
+        for (std::uint32_t column = first; column < std::max(end, first + 1); ++column) {
+            const std::uint32_t variant = column < end ? plan_.columns[column].variant : Fate::always_water;
+            LedgerWeights mix;
+            double computed = 0;
+            plan_.for_each_parcel(setup_.site, cell, [&](double share, const Fate& fate) {
+                const bool joins = column == end || (column == first && fate.variant == Fate::always_water);
+                computed += fate.variant == variant ? share : 0;
+                mix.add(fate.variant == variant || joins ? share : 0, weights_of(fate));
+            });
+            if (column < end) depth_m += mix.land * read_column(column, computed, drivers, result);
+            land += mix.land;
+            add_ledger(mix, drivers, setup_.factors, result.amounts);
+        }
+        if (first < end && land > 0) result.water_depth_m = depth_m / land;
+        return land;
+    }
+
+    /// Sets the yearly drivers, adds the subsidence of this share of the cell, and returns the mean water depth.
+    float read_column(std::uint32_t column, double share, Drivers& drivers, CellResult& result) const {
+        const auto kept = [&](std::size_t row) { return kept_[row * plan_.columns.size() + column]; };
+        std::array<float, 4> wetness{};
+        scalar::store_wetness(kept(1), static_cast<float>(drivers.still[still::peat_area]), wetness.data(), 1,
+                              setup_.parameters());
+        drivers.yearly[column::oxidation_t_ha] = kept(0);
+        std::ranges::copy(wetness, &drivers.yearly[column::flooded_share]);
+        for (std::size_t row = 2; row < kept_rows_; ++row) result.sunk_m[row - 2] += share * kept(row);
+        return kept(1);
+    }
+
+    const Setup& setup_;
+    const Plan& plan_;
+    int year_;
+    std::size_t kept_rows_;
+    const float* kept_;
+};
+
 }  // namespace
 
 const std::vector<MapQuantity>& map_quantities() {
@@ -93,7 +177,7 @@ std::vector<TotalsRow> Result::rows(int year) const {
         }
         for (std::size_t use = 0; use < land_use_count; ++use) {
             if (still_sums[use][still::area] == 0) continue;
-            const Fixed* yearly = &outcome.sums[((year * regions + region) * land_use_count + use) * column::all_sums];
+            const Fixed* yearly = &outcome.sums[sums_index(year, region, regions, static_cast<LandUse>(use))];
             Drivers drivers;
             for (int row = 0; row < still::rows; ++row) drivers.still[row] = from_fixed(still_sums[use][row]) * cell_ha;
             for (int row = 0; row < column::all_sums; ++row) drivers.yearly[row] = from_fixed(yearly[row]) * cell_ha;
@@ -111,45 +195,35 @@ Amounts Result::total(int year) const {
 }
 
 CellResult Result::cell(std::size_t map_index, std::size_t cell) const {
-    const Plan& plan = *setup->plan;
-    const Site& site = setup->site;
-    const int year = request.map_years[map_index];
-    const std::size_t kept_rows = column::kept_row_count(setup->parameters().extended);
-    const auto values = still_values(site, cell);
-    CellResult result{.peat_m = (*site.soils)[cell].peat_m};
-    result.lacks_measurement = values[still::peat_area] > values[still::measured_area];
-    double land = 0;
-    double computed_land = 0;
-    double depth_m = 0;
-    plan.for_each_parcel(site, cell, [&](double share, const Fate& fate) {
-        const LandUse use = plan.fates.tracks[fate.track].at(year);
-        const std::uint32_t column = plan.column_of(cell, fate.variant);
-        if (!is_water(use)) land += share;
-        if (column == Cells::none && values[still::peat_area] == 0)
-            return add_surface(use, share, share * values[still::wood_m3], setup->factors, result.amounts);
-        Drivers drivers;
-        for (int row = 0; row < still::rows; ++row) drivers.still[row] = share * values[row];
-        if (column != Cells::none) {
-            const auto kept = [&](std::size_t row) {
-                return outcome.kept[(map_index * kept_rows + row) * plan.columns.size() + column];
-            };
-            for (std::size_t row = 2; row < kept_rows; ++row) result.sunk_m[row - 2] += share * kept(row);
-            if (!is_water(use)) {
-                std::array<float, 4> wetness{};
-                scalar::store_wetness(kept(1), values[still::peat_area], wetness.data(), 1, setup->parameters());
-                drivers.yearly[column::oxidation_t_ha] = share * kept(0);
-                for (std::size_t row = 0; row < wetness.size(); ++row)
-                    drivers.yearly[column::flooded_share + row] = share * wetness[row];
-                computed_land += share;
-                depth_m += share * kept(1);
+    CellResult found;
+    CellReader(*this, map_index).read(cell, found);
+    return found;
+}
+
+void Result::fill_maps(std::size_t map_index, std::span<const MapQuantity* const> maps, const MapPiece& piece) const {
+    constexpr std::size_t group = 64;  // cells that stay in the first-level cache while each map is taken from them
+    const CellReader reader(*this, map_index);
+    std::array<CellResult, group> found;
+    std::array<std::uint32_t, group> places{};
+    for (std::size_t next = 0; next < piece.cells.size();) {
+        std::size_t count = 0;
+        for (; next < piece.cells.size() && count < group; ++next) {
+            if (map_index > 0 && setup->plan->is_steady(piece.cells[next])) continue;
+            reader.read(piece.cells[next], found[count]);
+            places[count] = piece.places[next];
+            count += found[count].amounts[amount::area_ha] > 0 ? 1 : 0;  // one that is left out stays without data
+        }
+        for (std::size_t index = 0; index < maps.size(); ++index) {
+            float* values = piece.first + index * piece.stride;
+            if (const auto* name = std::get_if<amount::Name>(&maps[index]->source)) {
+                for (std::size_t at = 0; at < count; ++at)
+                    values[places[at]] = static_cast<float>(found[at].amounts[*name]);
+            } else {
+                for (std::size_t at = 0; at < count; ++at)
+                    values[places[at]] = static_cast<float>(maps[index]->value(found[at]));
             }
         }
-        add_ledger(use, drivers, setup->factors, result.amounts);
-    });
-    if (computed_land > 0) result.water_depth_m = depth_m / computed_land;
-    result.potential_t_c = land * site.overlays->suitability[cell] * setup->factors.best_forest_t_c_m3 *
-                           setup->factors.max_increment_m3_ha;
-    return result;
+    }
 }
 
 std::vector<int> Result::map_calendar_years() const {

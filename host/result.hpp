@@ -47,12 +47,15 @@ struct Result {
     Outcome outcome;
     double compute_s = 0;
     std::size_t batches = 0;
+    Overhead overhead;
 
     /// The regions and land uses that have any area, in order.
     [[nodiscard]] std::vector<TotalsRow> rows(int year) const;
     [[nodiscard]] Amounts total(int year) const;
     /// No area in the amounts means that the cell was left out.
     [[nodiscard]] CellResult cell(std::size_t map_index, std::size_t cell) const;
+    /// These maps in many cells. Cells that never change are filled in the first map year alone.
+    void fill_maps(std::size_t map_index, std::span<const MapQuantity* const> maps, const MapPiece& piece) const;
     [[nodiscard]] std::vector<int> map_calendar_years() const;
 
     [[nodiscard]] std::vector<const Quantity*> table_columns() const;

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "io/scenario.hpp"
-#include "model/land_use.hpp"
+#include "model/parcels.hpp"
 
 namespace peatvox {
 
@@ -61,13 +61,6 @@ struct Variant {
     bool operator<(const Variant& other) const {
         return std::tie(rules, is_water_from) < std::tie(other.rules, other.is_water_from);
     }
-};
-
-struct Fate {
-    static constexpr std::uint32_t always_water = 0xFFFFFFFF;
-    double share;
-    std::uint32_t track;
-    std::uint32_t variant;
 };
 
 /// Works out what becomes of land under a set of rules, and numbers the tracks and variants that it meets.

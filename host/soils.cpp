@@ -5,17 +5,64 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/large_array.hpp"
 #include "io/parallel.hpp"
-#include "model/random.hpp"
 
 namespace peatvox {
 namespace {
 
-constexpr float topsoil_m = 1.2F;
-constexpr float inventory_depth_m = 0.8F;
-constexpr float kept_depth_m = 5;
-constexpr float slack_m = 1e-5F;
 using Kind = Subsurface::Kind;
+
+SoilRules read_soil_rules(const Scenario& scenario, const Subsurface& subsurface) {
+    const std::string lithology = scenario.text("subsurface.lithology");
+    const Grid& grid = subsurface.cells.grid();
+    return {.kind = subsurface.kind,
+            .lithology = subsurface.kind != Kind::geotop || lithology == "most-likely" ? Lithology::most_likely
+                         : lithology == "expected"                                     ? Lithology::expected
+                                                                                       : Lithology::sampled,
+            .seed = static_cast<std::uint32_t>(scenario.integer("subsurface.seed")),
+            .west_m = grid.west_m,
+            .south_m = grid.south_m,
+            .cell_m = grid.cell_m,
+            .grid_columns = static_cast<std::uint32_t>(grid.columns),
+            .peat_fraction = scenario.single("subsurface.peatland_fraction") - 1e-6F,
+            .peatland_m = scenario.single("subsurface.peatland_thickness_m") - depth_slack_m,
+            .nir_peat_m = scenario.single("ledger.nir_peat_m") - depth_slack_m,
+            .reach_m = scenario.single("oxidation.max_depth_m"),
+            .floor_fraction = scenario.single("oxidation.min_organic_fraction"),
+            .consolidates = scenario.flag("processes.consolidation"),
+            .shrinks = scenario.flag("processes.shrinkage"),
+            .uses_atlantis_law = scenario.text("oxidation.law") == "atlantis"};
+}
+
+/// Most of the country has soil, but none that can change. Its summary is the empty one, without a walk.
+class PlainMineralTest {
+public:
+    PlainMineralTest(const SoilRules& rules, const GroundCells& ground)
+        : ground_(ground),
+          applies_(rules.kind == Kind::geotop && !rules.needs_materials()),
+          chance_mask_(rules.lithology != Lithology::most_likely ? 0xFF : 0) {
+        for (std::size_t code = 0; code < is_organic_.size(); ++code)
+            is_organic_[code] = code == lithoclass::peat || rules.by_class[code].fraction > 0 ? 1 : 0;
+    }
+
+    bool operator()(std::size_t cell) const {
+        const std::span voxels(ground_.voxels + ground_.first_voxel[cell],
+                               ground_.voxels + ground_.first_voxel[cell + 1]);
+        if (!applies_ || ground_.soil_profile[cell] != no_index) return false;
+        if (ground_.top_m[cell] - ground_.surface_m[cell] > voxel_m * static_cast<float>(voxels.size() - 1))
+            return false;
+        return std::ranges::none_of(voxels, [&](Voxel voxel) {
+            return (is_organic_[voxel.lithoclass] | (voxel.peat_percent & chance_mask_)) != 0;
+        });
+    }
+
+private:
+    const GroundCells& ground_;
+    bool applies_;
+    std::uint8_t chance_mask_;
+    std::array<std::uint8_t, 256> is_organic_{};
+};
 
 }  // namespace
 
@@ -23,254 +70,125 @@ Soils::Soils(const Scenario& scenario, const std::shared_ptr<Landscape>& landsca
     : landscape_(landscape),
       subsurface_(&landscape->subsurface()),
       materials_(scenario),
-      lithology_(Lithology::most_likely),
-      seed_(scenario.integer("subsurface.seed")),
-      density_kg_m3_(scenario.number("oxidation.organic_density_kg_m3")),
-      density_scale_(scenario.number("oxidation.density_scale")),
-      peat_fraction_(scenario.single("subsurface.peatland_fraction") - 1e-6F),
-      peatland_m_(scenario.single("subsurface.peatland_thickness_m") - slack_m),
-      nir_peat_m_(scenario.single("ledger.nir_peat_m") - slack_m),
-      reach_m_(scenario.single("oxidation.max_depth_m")),
-      floor_fraction_(scenario.single("oxidation.min_organic_fraction")),
-      consolidates_(scenario.flag("processes.consolidation")),
-      shrinks_(scenario.flag("processes.shrinkage")),
-      uses_atlantis_law_(scenario.text("oxidation.law") == "atlantis"),
-      has_default_rate_(scenario.has("oxidation.atlantis_rate_kg_m3_day")),
-      summaries_(subsurface_->cells.size()) {
-    if (subsurface_->kind == Kind::geotop && scenario.text("subsurface.lithology") != "most-likely") {
-        lithology_ = scenario.text("subsurface.lithology") == "expected" ? Lithology::expected : Lithology::sampled;
-    }
-    by_class_[lithoclass::peat] = organic(scenario.number("subsurface.peat_organic_fraction"));
-    if (scenario.has("subsurface.organic_fraction_by_class")) {
-        for (const auto& [code, fraction] : scenario.schedule("subsurface.organic_fraction_by_class").by_year) {
-            if (code > lithoclass::highest)
-                throw InputError(fmt::format("{} names lithoclass {}. GeoTOP's run from 0 to 10.",
-                                             scenario.place("subsurface.organic_fraction_by_class"), code));
-            by_class_[code] = organic(fraction);
-        }
-    }
-    if (scenario.has("subsurface.organic_fraction_by_unit")) {
-        for (const auto& [unit, fraction] : scenario.schedule("subsurface.organic_fraction_by_unit").by_year)
-            peat_by_unit_.emplace_back(unit, organic(fraction));
-    }
+      rules_(read_soil_rules(scenario, *subsurface_)),
+      lacks_default_rate_(rules_.uses_atlantis_law && !scenario.has("oxidation.atlantis_rate_kg_m3_day")),
+      summaries_(large_array<SoilSummary>(subsurface_->cells.size())) {
+    const OrganicDensity density(scenario);
+    read_organic_contents(scenario, density);
     if (scenario.has("subsurface.surface") && subsurface_->kind != Kind::atlantis)
         surface_m_ = landscape->field(scenario, "subsurface.surface", reporter);
-    if (const auto blank = std::ranges::count_if(surface_m_.values, [](float level_m) { return std::isnan(level_m); });
+    if (const auto blank = parallel_count(surface_m_.values.size(),
+                                          [&](std::size_t cell) { return std::isnan(surface_m_.values[cell]); });
         blank > 0) {
         reporter.warn(fmt::format("{} has no data in {} cells; they keep the top of their voxels.",
                                   scenario.place("subsurface.surface"), blank));
     }
     if (scenario.has("subsurface.soil_map")) {
         soil_map_ = landscape->soil_map(scenario, reporter);
-        read_soil_profiles();
+        read_soil_profiles(density);
     }
-    parallel_ranges(summaries_.size(), [&](std::size_t begin, std::size_t end) {
-        std::vector<Horizon> scratch;
-        for (std::size_t cell = begin; cell < end; ++cell) summarise(cell, scratch);
-    });
+    parallel_ranges(summaries_.size(), [&](std::size_t begin, std::size_t end) { summarise(begin, end); });
 }
 
-Soils::Organic Soils::organic(double fraction) const {
-    return {static_cast<float>(fraction), static_cast<float>(density_kg_m3_ * -std::expm1(-fraction / density_scale_))};
+void Soils::read_organic_contents(const Scenario& scenario, const OrganicDensity& density) {
+    by_class_.resize(256);
+    by_class_[lithoclass::peat] = density.at(scenario.number("subsurface.peat_organic_fraction"));
+    if (scenario.has("subsurface.organic_fraction_by_class")) {
+        for (const auto& [code, fraction] : scenario.schedule("subsurface.organic_fraction_by_class").by_year) {
+            if (code > lithoclass::highest)
+                throw InputError(fmt::format("{} names lithoclass {}. GeoTOP's run from 0 to 10.",
+                                             scenario.place("subsurface.organic_fraction_by_class"), code));
+            by_class_[code] = density.at(fraction);
+        }
+    }
+    if (scenario.has("subsurface.organic_fraction_by_unit")) {
+        for (const auto& [unit, fraction] : scenario.schedule("subsurface.organic_fraction_by_unit").by_year)
+            peat_by_unit_.push_back({static_cast<std::uint32_t>(unit), density.at(fraction)});
+    }
+    for (const float fraction : subsurface_->organic_fraction) by_voxel_.push_back(density.at(fraction));
 }
 
-void Soils::read_soil_profiles() {
-    soil_profiles_.resize(soil_map_->labels.size());
+void Soils::read_soil_profiles(const OrganicDensity& density) {
+    std::vector<std::vector<ProfileHorizon>> profiles(soil_map_->labels.size());
     for (std::size_t at = 0; at + 2 < soil_map_->table.size(); at += 3) {
         const float fraction = soil_map_->table[at + 2];
-        soil_profiles_[static_cast<std::size_t>(soil_map_->table[at])].push_back(
-            {std::min(soil_map_->table[at + 1], topsoil_m), organic(fraction),
-             fraction >= peat_fraction_ ? lithoclass::peat : lithoclass::clay});
+        profiles[static_cast<std::size_t>(soil_map_->table[at])].push_back(
+            {std::min(soil_map_->table[at + 1], topsoil_m), density.at(fraction),
+             fraction >= rules_.peat_fraction ? lithoclass::peat : lithoclass::clay});
     }
-    for (auto& profile : soil_profiles_) {
+    first_profile_horizon_ = {0};
+    for (const auto& profile : profiles) {
         float top_m = 0;
         float peat_m = 0;
-        for (const SoilHorizon& horizon : profile) {
+        for (const ProfileHorizon& horizon : profile) {
             if (horizon.lithoclass == lithoclass::peat) peat_m += horizon.bottom_m - top_m;
             top_m = horizon.bottom_m;
         }
-        // Roots replenish the humus of mineral soils.
-        for (SoilHorizon& horizon : profile) horizon.organic = peat_m >= peatland_m_ ? horizon.organic : Organic{};
+        for (ProfileHorizon horizon : profile) {
+            if (peat_m < rules_.peatland_m) horizon.organic = {};  // roots replenish the humus of mineral soils
+            profile_horizons_.push_back(horizon);
+        }
+        first_profile_horizon_.push_back(profile_horizons_.size());
     }
+}
+
+SoilRules Soils::rules() const {
+    SoilRules rules = rules_;
+    rules.by_class = by_class_;
+    rules.peat_by_unit = peat_by_unit_;
+    rules.first_profile_horizon = first_profile_horizon_;
+    rules.profile_horizons = profile_horizons_;
+    rules.materials = materials_.table();
+    return rules;
+}
+
+GroundCells Soils::ground() const {
+    return {.first_voxel = subsurface_->first_voxel.data(),
+            .voxels = subsurface_->voxels.data(),
+            .thickness_m = subsurface_->thickness_m.empty() ? nullptr : subsurface_->thickness_m.data(),
+            .organic = by_voxel_.empty() ? nullptr : by_voxel_.data(),
+            .top_m = per_cell(subsurface_->top_m, 0),
+            .surface_m = surface_m_.view(),
+            .oxidation_depth_m = per_cell(subsurface_->oxidation_depth_m, NAN),
+            .grid_index = per_cell(subsurface_->cells.indices(), 0),
+            .soil_profile = {soil_map_ ? soil_map_->codes.data() : nullptr, no_index}};
 }
 
 float Soils::surface_m(std::size_t cell) const {
-    return std::isnan(surface_m_[cell]) ? subsurface_->top_m[cell] : surface_m_[cell];
-}
-
-const Material* Soils::material(std::size_t cell, Voxel voxel, std::uint8_t code) const {
-    if (const Material* found = materials_.find(voxel.unit, code)) return found;
-    throw InputError(
-        fmt::format("{}: has no row for unit (geology) {} with lithoclass (lithology) {}, which the cell at {} holds. "
-                    "Add one; a blank unit serves all units.",
-                    materials_.path(), voxel.unit, code, subsurface_->cells.place(cell)));
-}
-
-Horizon Soils::voxel_horizon(std::size_t cell, std::size_t index, bool compacts) const {
-    const Voxel voxel = subsurface_->voxels[index];
-    const auto number = static_cast<std::uint16_t>(index - subsurface_->first_voxel[cell]);
-    const std::uint8_t mineral_class = voxel.lithoclass == lithoclass::peat ? lithoclass::clay : voxel.lithoclass;
-    Horizon horizon{.voxel = number, .lithoclass = voxel.lithoclass, .compacts = compacts};
-    Organic content;
-    if (subsurface_->kind == Kind::profile) {
-        content = organic(subsurface_->organic_fraction[index]);
-        if (voxel.lithoclass == lithoclass::none)
-            horizon.lithoclass = content.fraction >= peat_fraction_ ? lithoclass::peat : lithoclass::clay;
-    } else if (subsurface_->kind == Kind::atlantis) {
-        horizon.material = material(cell, voxel, voxel.lithoclass);
-        content = organic(horizon.material->organic_fraction);
-        if (!std::isnan(horizon.material->bulk_kg_m3)) content.kg_m3 = content.fraction * horizon.material->bulk_kg_m3;
-    } else {
-        if (lithology_ != Lithology::most_likely) {
-            bool is_peat = voxel.peat_percent > 0;
-            if (lithology_ == Lithology::sampled && is_peat && voxel.peat_percent < 100) {
-                // Keyed by the voxel's place in the country, so that a bbox changes no draw.
-                const Point centre = subsurface_->cells.centre(cell);
-                const auto level = std::lround(subsurface_->top_m[cell] / voxel_m) - number;
-                is_peat = 100 * uniform_pair(seed_, RandomStream::lithology, std::lround(centre.x_m),
-                                             std::lround(centre.y_m), level)[0] <
-                          voxel.peat_percent;
-            }
-            horizon.lithoclass = is_peat ? lithoclass::peat : mineral_class;
-            if (lithology_ == Lithology::expected && is_peat)
-                horizon.share = static_cast<float>(voxel.peat_percent) / 100;
-        }
-        if (lithology_ != Lithology::expected || horizon.lithoclass == lithoclass::peat)
-            content = by_class_[horizon.lithoclass];
-        for (const auto& [unit, of_unit] : peat_by_unit_) {
-            if (unit == voxel.unit && horizon.lithoclass == lithoclass::peat) content = of_unit;
-        }
-    }
-    horizon.organic_fraction = content.fraction;
-    horizon.organic_kg_m3 = content.kg_m3;
-    const bool is_mechanical = compacts && (consolidates_ || shrinks_);
-    if (horizon.material == nullptr &&
-        (uses_atlantis_law_ || consolidates_ || shrinks_ || !materials_.path().empty())) {
-        horizon.material = is_mechanical ? material(cell, voxel, horizon.lithoclass)
-                                         : &materials_.find_or_built_in(voxel.unit, horizon.lithoclass);
-        if (horizon.share < 1)
-            horizon.rest = is_mechanical ? material(cell, voxel, mineral_class)
-                                         : &materials_.find_or_built_in(voxel.unit, mineral_class);
-    }
-    return horizon;
+    return given_or(surface_m_[cell], subsurface_->top_m[cell]);
 }
 
 void Soils::horizons(std::size_t cell, float depth_m, std::vector<Horizon>& found, bool joins_voxels) const {
     found.clear();
-    const Subsurface& voxels = *subsurface_;
-    const std::size_t first = voxels.first_voxel[cell];
-    const std::size_t end = voxels.first_voxel[cell + 1];
-    std::size_t holocene_end = end;
-    if (voxels.kind == Kind::geotop && (consolidates_ || shrinks_)) {
-        while (holocene_end > first && !is_holocene(voxels.voxels[holocene_end - 1].unit)) --holocene_end;
-    }
-    std::span<const SoilHorizon> soil;
-    if (soil_map_ && soil_map_->codes[cell] != Cells::none) soil = soil_profiles_[soil_map_->codes[cell]];
-
-    float top_m = 0;
-    const auto add = [&](Horizon horizon, float thickness_m, std::uint16_t unit) {
-        while (!soil.empty() && thickness_m > slack_m) {
-            const SoilHorizon& upper = soil.front();
-            const float part_m = std::min(thickness_m, upper.bottom_m - top_m);
-            if (part_m > slack_m) {
-                found.push_back({part_m, upper.organic.fraction, upper.organic.kg_m3, 1,
-                                 &materials_.find_or_built_in(unit, upper.lithoclass), nullptr, horizon.voxel,
-                                 upper.lithoclass, horizon.compacts});
-                top_m += part_m;
-                thickness_m -= part_m;
-            }
-            if (top_m > upper.bottom_m - 2 * slack_m) soil = soil.subspan(1);
-        }
-        horizon.thickness_m = thickness_m;
-        top_m += thickness_m;
-        if (thickness_m > slack_m) found.push_back(horizon);
-    };
-
-    // Positive: the surface lies above the voxels.
-    float surplus_m = voxels.kind == Kind::geotop ? surface_m(cell) - voxels.top_m[cell] : 0;
-    if (surplus_m > voxel_m) {
-        add({.material = &materials_.find_or_built_in(0, lithoclass::made_ground), .compacts = holocene_end > first},
-            surplus_m - voxel_m, 0);
-        surplus_m = voxel_m;
-    }
-    const auto is_alike = [&](Voxel a, Voxel b) {
-        return a.lithoclass == b.lithoclass && a.unit == b.unit &&
-               (lithology_ == Lithology::most_likely || a.peat_percent == b.peat_percent);
-    };
-    bool can_repeat = false;
-    Horizon repeated;
-    for (std::size_t index = first; index < end && top_m < depth_m; ++index) {
-        // Most voxels repeat the one above, whole.
-        if (can_repeat && index < holocene_end && is_alike(voxels.voxels[index], voxels.voxels[index - 1])) {
-            if (joins_voxels && found.back().thickness_m == voxel_m) {
-                ++found.back().repeats;
-            } else {
-                found.push_back(repeated);
-                found.back().voxel = index - first;
-            }
-            top_m += voxel_m;
-            continue;
-        }
-        can_repeat = voxels.kind == Kind::geotop && lithology_ != Lithology::sampled && soil.empty();
-        const float thickness_m = (voxels.thickness_m.empty() ? voxel_m : voxels.thickness_m[index]) + surplus_m;
-        surplus_m = std::min(thickness_m, 0.0F);
-        if (thickness_m <= slack_m) {
-            can_repeat = false;
-            continue;
-        }
-        repeated = voxel_horizon(cell, index, index < holocene_end);
-        repeated.thickness_m = voxel_m;
-        add(repeated, thickness_m, voxels.voxels[index].unit);
-    }
+    const SoilRules soil = rules();
+    const GroundCells cells = ground();
+    HorizonWalk walk(soil, cells, cell, depth_m, joins_voxels);
+    for (Horizon horizon; walk.next(horizon);) found.push_back(horizon);
 }
 
-void Soils::summarise(std::size_t cell, std::vector<Horizon>& scratch) {
-    horizons(cell, INFINITY, scratch, true);
-    SoilSummary& summary = summaries_[cell];
-    const bool has_own_reach = uses_atlantis_law_ && !subsurface_->oxidation_depth_m.empty() &&
-                               !std::isnan(subsurface_->oxidation_depth_m[cell]);
-    const float reach_m = has_own_reach ? subsurface_->oxidation_depth_m[cell] : reach_m_;
-    float top_m = 0;
-    bool is_unbroken = false;
-    float topsoil_peat_m = 0;
-    float shallow_peat_m = 0;
-    float organic_kg_m2 = 0;
-    for (const Horizon& horizon : scratch) {
-        const auto above_m = [&](float depth_m) {
-            return std::clamp(depth_m - top_m, 0.0F, horizon.whole_m()) * horizon.share;
-        };
-        // Every reading of GeoTOP keeps this much, so the map is the same from a store.
-        is_unbroken = is_peat(horizon) && (top_m < kept_depth_m - slack_m || is_unbroken) && horizon.share == 1 &&
-                      lithology_ != Lithology::sampled;
-        if (is_peat(horizon)) {
-            summary.peat_m += is_unbroken && horizon.lithoclass == lithoclass::peat
-                                  ? horizon.whole_m()
-                                  : above_m(subsurface_->kind == Kind::geotop ? kept_depth_m : INFINITY);
-            topsoil_peat_m += above_m(topsoil_m);
-            shallow_peat_m += above_m(inventory_depth_m);
-            organic_kg_m2 += above_m(topsoil_m) * horizon.organic_kg_m3;
+void Soils::summarise(std::size_t begin, std::size_t end) {
+    const SoilRules soil = rules();
+    const GroundCells cells = ground();
+    const PlainMineralTest is_plain_mineral(soil, cells);
+    for (std::size_t cell = begin; cell < end; ++cell) {
+        if (is_plain_mineral(cell)) continue;
+        SoilSurvey survey(soil, cells, cell);
+        HorizonWalk walk(soil, cells, cell, INFINITY, true);
+        for (Horizon horizon; walk.next(horizon) && walk.lacking.lithoclass == lithoclass::none;) {
+            survey.add(horizon);
+            if (lacks_default_rate_ && survey.can_oxidise(horizon) && std::isnan(horizon.material->atlantis_kg_m3_day))
+                throw InputError(
+                    fmt::format("oxidation.law = \"atlantis\" has no rate for lithoclass {} in the cell at {}. Give "
+                                "oxidation.atlantis_rate_kg_m3_day, or oxidation_rate in processes.parameters.",
+                                int{horizon.lithoclass}, subsurface_->cells.place(cell)));
         }
-        const bool has_own_floor = horizon.material != nullptr && !std::isnan(horizon.material->min_organic_fraction);
-        const bool can_oxidise =
-            horizon.organic_fraction > (has_own_floor ? horizon.material->min_organic_fraction : floor_fraction_);
-        if (can_oxidise && uses_atlantis_law_ && !has_default_rate_ &&
-            std::isnan(horizon.material->atlantis_kg_m3_day)) {
-            throw InputError(
-                fmt::format("oxidation.law = \"atlantis\" has no rate for lithoclass {} in the cell at {}. Give "
-                            "oxidation.atlantis_rate_kg_m3_day, or oxidation_rate in processes.parameters.",
-                            horizon.lithoclass, subsurface_->cells.place(cell)));
-        }
-        const auto is_unripe = [](const Material* material) { return material != nullptr && material->ripening_n > 0; };
-        summary.can_change |=
-            (can_oxidise && top_m < reach_m - slack_m) ||
-            (horizon.compacts &&
-             (consolidates_ || (shrinks_ && (is_unripe(horizon.material) || is_unripe(horizon.rest)))));
-        top_m += horizon.whole_m();
+        if (const Voxel lacking = walk.lacking; lacking.lithoclass != lithoclass::none)
+            throw InputError(fmt::format(
+                "{}: has no row for unit (geology) {} with lithoclass (lithology) {}, which the cell at {} holds. "
+                "Add one; a blank unit serves all units.",
+                materials_.path(), lacking.unit, lacking.lithoclass, subsurface_->cells.place(cell)));
+        summaries_[cell] = survey.summary();
     }
-    summary.is_missing = scratch.empty();
-    summary.is_peatland = topsoil_peat_m >= peatland_m_;
-    summary.has_thick_peat = summary.is_peatland && shallow_peat_m >= nir_peat_m_;
-    summary.peat_kg_m3 = topsoil_peat_m > 0 ? organic_kg_m2 / topsoil_peat_m : 0;
 }
 
 }  // namespace peatvox

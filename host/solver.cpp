@@ -46,6 +46,7 @@ double first_year_baseline(Model& model, const Scenario& scenario, const Quantit
 
 Solution solve(Model& model, const Scenario& scenario, const SolveRequest& request, Reporter& outer_reporter) {
     TrialReporter reporter(outer_reporter);
+    model.expect_runs(30);
     const Quantity& quantity = quantity_named(request.quantity);
     Solution solution{.year = request.year == 0 ? scenario.integer("end_year") : request.year};
     if (solution.year < scenario.start_year() || solution.year > scenario.integer("end_year") ||

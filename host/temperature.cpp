@@ -2,92 +2,108 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <numbers>
-
-#include "io/diagnostics.hpp"
 
 namespace peatvox {
 namespace {
 
 using std::numbers::pi;
 
-/// The polynomial through the Chebyshev nodes of [-1, 1], lowest power first.
-std::vector<double> interpolant(const std::function<double(double)>& function, int terms) {
-    std::vector<double> nodes;
-    std::vector<double> differences;
-    for (int node = 0; node < terms; ++node) {
-        nodes.push_back(std::cos(pi * (node + 0.5) / terms));
-        differences.push_back(function(nodes.back()));
+/// The rate of oxidation at a depth on a day, relative to that at the year's mean temperature.
+class TemperatureFactor {
+public:
+    explicit TemperatureFactor(const Scenario& scenario)
+        : log_swing_(std::log(scenario.number("oxidation.q10")) / 10 * scenario.number("climate.amplitude_c")),
+          warmest_day_(scenario.number("climate.warmest_day")),
+          damping_m_(scenario.number("climate.damping_depth_m")) {}
+
+    double operator()(double depth_m, double day) const {
+        return std::exp(log_swing_ * std::exp(-depth_m / damping_m_) *
+                        std::cos(2 * pi * (day - warmest_day_) / 365 - depth_m / damping_m_));
     }
-    for (int order = 1; order < terms; ++order) {
-        for (int node = terms - 1; node >= order; --node)
-            differences[node] = (differences[node] - differences[node - 1]) / (nodes[node] - nodes[node - order]);
+
+private:
+    double log_swing_, warmest_day_, damping_m_;
+};
+
+/// Weather keeps a ditch's table moving, which smooths the profile. The seasonal one has two depths in each slab.
+void choose_slabs(Parameters& p, double damping_m) {
+    const float smooth_m = std::min({p.aeration_length_m, static_cast<float>(damping_m), 0.4F});
+    const float most_m = std::max(smooth_m / (p.mode == WaterMode::series ? 8.0F : 4.0F), 0.025F);
+    const auto count = static_cast<int>(std::ceil(p.max_depth_m / most_m - 1e-3F));
+    p.slab_m = p.max_depth_m / static_cast<float>(count);
+    p.slabs_per_m = 1 / p.slab_m;
+    p.lengths_per_m = 1 / p.aeration_length_m;
+    p.slabs = p.atlantis_law ? 0 : count;
+}
+
+/// Each sample's share of the year times its temperature factor, as the mean over a slab's thickness around a depth.
+/// They are rounded to steps in which their sums are exact, so that a sample under water adds exactly nothing.
+std::vector<float> weigh_samples(const TemperatureFactor& factor, double driest_day, const Parameters& p,
+                                 double middle_m) {
+    const double gauss_m = p.slab_m / std::sqrt(12.0);
+    std::vector<double> weights(p.samples);
+    double total = 0;
+    for (int sample = 0; sample < p.samples; ++sample) {
+        const double apart_days = (sample + 0.5) / p.samples * 365 / 2;
+        for (const double depth_m : {middle_m - gauss_m, middle_m + gauss_m})
+            weights[sample] +=
+                (factor(depth_m, driest_day - apart_days) + factor(depth_m, driest_day + apart_days)) / (4 * p.samples);
+        total += weights[sample];
     }
-    std::vector<double> powers(terms);
-    for (int node = terms - 1; node >= 0; --node) {
-        for (int power = terms - 1; power > 0; --power) powers[power] = powers[power - 1] - nodes[node] * powers[power];
-        powers[0] = differences[node] - nodes[node] * powers[0];
+    const double step = std::ldexp(1, std::ilogb(total) - 21);
+    std::vector<float> rounded(p.samples);
+    std::ranges::transform(weights, rounded.begin(),
+                           [&](double weight) { return static_cast<float>(std::round(weight / step) * step); });
+    return rounded;
+}
+
+void weigh_seasonal_samples(const TemperatureFactor& factor, double driest_day, Forcing& forcing) {
+    const Parameters& p = forcing.parameters;
+    for (int sample = 0; sample < p.samples; ++sample)
+        forcing.dryness.push_back(static_cast<float>((1 + std::cos(pi * (sample + 0.5) / p.samples)) / 2));
+    for (int index = 0; index < p.slabs; ++index) {
+        const auto upper = weigh_samples(factor, driest_day, p, (index + 0.25) * p.slab_m);
+        const auto lower = weigh_samples(factor, driest_day, p, (index + 0.75) * p.slab_m);
+        SampleWeights weights{};
+        for (int sample = 0; sample < p.samples; ++sample) {
+            weights = {upper[sample], lower[sample], weights.upper_half_sum + upper[sample] / 2,
+                       weights.lower_half_sum + lower[sample] / 2};
+            forcing.sample_weights.push_back(weights);
+        }
     }
-    return powers;
+}
+
+EdgeWeight weigh_edge(const TemperatureFactor& factor, double depth_m, int span, const Parameters& p) {
+    const int first = span_start(span, 365);
+    const int days = span_days(span, 365);
+    double sum = 0;
+    double trend_days = 0;
+    for (int day = 0; day < days; ++day) {
+        const double weight = factor(depth_m, first + day + 1) / (2 * 365);
+        sum += weight;
+        trend_days += weight * (day - (days - 1) / 2.0);
+    }
+    const double variance_days2 = (days * days - 1) / 12.0;
+    return {static_cast<float>(depth_m * p.lengths_per_m), static_cast<float>(sum),
+            static_cast<float>(trend_days / variance_days2)};
 }
 
 }  // namespace
 
 double fit_temperature(const Scenario& scenario, Forcing& forcing) {
     Parameters& p = forcing.parameters;
-    const double log_q10 = std::log(scenario.number("oxidation.q10"));
-    const double amplitude_c = scenario.number("climate.amplitude_c");
-    const double warmest_day = scenario.number("climate.warmest_day");
-    const double damping_m = scenario.number("climate.damping_depth_m");
-    const double driest_day = scenario.number("groundwater.driest_day");
-    const auto factor = [&](double depth_m, double day) {
-        return std::exp(log_q10 / 10 * amplitude_c * std::exp(-depth_m / damping_m) *
-                        std::cos(2 * pi * (day - warmest_day) / 365 - depth_m / damping_m));
-    };
-    const auto angle = [&](int sample) { return pi * (sample + 0.5) / p.samples; };
-    const auto weighted_factor = [&](int sample, int days, double x) {
-        const double depth_m = (x + 1) / 2 * p.max_depth_m;
-        if (p.mode == WaterMode::seasonal) {
-            const double apart_days = angle(sample) / (2 * pi) * 365;
-            return (factor(depth_m, driest_day - apart_days) + factor(depth_m, driest_day + apart_days)) /
-                   (2 * p.samples);
-        }
-        double sum = 0;
-        for (int day = period_start(sample, days); day < period_start(sample + 1, days); ++day)
-            sum += factor(depth_m, day + 1);
-        return sum / days;
-    };
-    for (int sample = 0; sample < p.samples; ++sample)
-        forcing.dryness.push_back(static_cast<float>((1 + std::cos(angle(sample))) / 2));
-
-    constexpr double tolerance = 0.002;
-    for (const int terms : {short_temperature_terms, long_temperature_terms}) {
-        p.temperature_terms = terms;
-        forcing.temperature.clear();
-        constexpr int checks = 13;
-        std::vector<double> errors(checks);
-        for (const int days : {365, 366}) {
-            for (int sample = 0; sample < p.samples; ++sample) {
-                const std::vector<double> powers =
-                    interpolant([&](double x) { return weighted_factor(sample, days, x); }, terms);
-                forcing.temperature.insert(forcing.temperature.end(), powers.begin(), powers.end());
-                for (int check = 0; check < checks && days == 365; ++check) {
-                    const double x = 2.0 * (check + 0.5) / checks - 1;
-                    double fitted = 0;
-                    for (int power = terms - 1; power >= 0; --power) fitted = fitted * x + powers[power];
-                    errors[check] += std::abs(fitted - weighted_factor(sample, days, x));
-                }
-            }
-        }
-        if (std::ranges::max(errors) > tolerance) continue;
-        double at_surface = 0;
-        for (int sample = 0; sample < p.samples; ++sample) at_surface += weighted_factor(sample, 365, -1);
-        return at_surface;
+    const TemperatureFactor factor(scenario);
+    choose_slabs(p, scenario.number("climate.damping_depth_m"));
+    if (p.mode == WaterMode::seasonal)
+        weigh_seasonal_samples(factor, scenario.number("groundwater.driest_day"), forcing);
+    for (int span = 0; p.mode != WaterMode::seasonal && span < spans_per_year; ++span) {
+        for (int edge = 0; edge <= p.slabs; ++edge)
+            forcing.edge_weights.push_back(weigh_edge(factor, edge * double{p.slab_m}, span, p));
     }
-    throw InputError(scenario.place("climate.damping_depth_m") +
-                     " is too small for this amplitude, q10 and oxidation depth: the temperature changes too sharply "
-                     "with depth. Give a larger one.");
+    double at_surface = 0;
+    for (int day = 1; day <= 365; ++day) at_surface += factor(0, day) / 365;
+    return at_surface;
 }
 
 }  // namespace peatvox

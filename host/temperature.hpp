@@ -5,7 +5,7 @@
 
 namespace peatvox {
 
-/// Chooses the samples of the year, and fits for each the temperature factor as a polynomial in depth.
+/// Chooses the slabs, and weighs the parts of the year at their depths by the temperature factor.
 /// Returns the largest yearly mean of that factor, which it has at the surface.
 double fit_temperature(const Scenario& scenario, Forcing& forcing);
 

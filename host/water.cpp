@@ -7,8 +7,10 @@
 #include <nlohmann/json.hpp>
 
 #include "host/atlantis_forcing.hpp"
+#include "io/parallel.hpp"
 #include "io/scenario_keys.hpp"
 #include "io/text.hpp"
+#include "model/batch.hpp"
 
 namespace peatvox {
 namespace {
@@ -28,22 +30,27 @@ void check_for_centimetres(const Scenario& scenario, std::string_view key, const
     if (Water::goes_by_year(scenario, key)) {
         for (const auto& [year, value_m] : scenario.schedule(key).by_year) scheduled_m = std::max(scheduled_m, value_m);
     }
-    std::size_t peat = 0;
-    std::size_t deep = 0;
-    for (std::size_t cell = 0; cell < cell_count; ++cell) {
-        if (!soils[cell].is_peatland || std::isnan(depth_m[cell])) continue;
-        ++peat;
-        deep += depth_m[cell] + scheduled_m > deepest_plausible_m ? 1 : 0;
-    }
+    std::atomic<std::size_t> peat = 0;
+    std::atomic<std::size_t> deep = 0;
+    std::atomic<std::size_t> flooded = 0;
+    parallel_ranges(cell_count, [&](std::size_t begin, std::size_t end) {
+        std::array<std::size_t, 3> counts{};
+        for (std::size_t cell = begin; cell < end; ++cell) {
+            if (!soils[cell].is_peatland || std::isnan(depth_m[cell])) continue;
+            ++counts[0];
+            counts[1] += depth_m[cell] + scheduled_m > deepest_plausible_m ? 1 : 0;
+            counts[2] += depth_m[cell] < -0.5F ? 1 : 0;
+        }
+        peat += counts[0];
+        deep += counts[1];
+        flooded += counts[2];
+    });
     if (2 * deep > peat) {
         throw InputError(fmt::format(
             "{} lies more than {} m deep under most of the peat{}. Are these centimetres? Give metres, or unit = "
             "\"cm\".",
             scenario.place(key), deepest_plausible_m, scenario.is_map(key) ? " in " + scenario.source(key).path : ""));
     }
-    std::size_t flooded = 0;
-    for (std::size_t cell = 0; cell < cell_count; ++cell)
-        flooded += soils[cell].is_peatland && depth_m[cell] < -0.5F ? 1 : 0;
     if (2 * flooded > peat && scenario.is_map(key) && scenario.source(key).reference.empty()) {
         throw InputError(
             fmt::format("{} stands more than 0.5 m above most of the peat. Are these levels above NAP? Give reference "
@@ -53,13 +60,16 @@ void check_for_centimetres(const Scenario& scenario, std::string_view key, const
 }
 
 void order_levels(Water& water, const Scenario& scenario, const Cells& cells, Reporter& reporter) {
+    const auto is_crossed = [&](std::size_t cell) {
+        return water.second_level_m[cell] < water.first_level_m[cell] - 1e-6F;
+    };
+    if (parallel_count(cells.size(), is_crossed) == 0) return;
     std::vector<std::size_t> crossed;
     std::size_t known = 0;
     for (std::size_t cell = 0; cell < cells.size(); ++cell) {
         known += std::isnan(water.first_level_m[cell] + water.second_level_m[cell]) ? 0 : 1;
-        if (water.second_level_m[cell] < water.first_level_m[cell] - 1e-6F) crossed.push_back(cell);
+        if (is_crossed(cell)) crossed.push_back(cell);
     }
-    if (crossed.empty()) return;
     const std::string fault =
         fmt::format("{} is shallower than ghg in {} of {} cells, first at {}", scenario.place("groundwater.glg"),
                     crossed.size(), known, cells.place(crossed.front()));
@@ -127,6 +137,36 @@ std::vector<WeatherStation> read_stations(const Scenario& scenario) {
         std::ranges::move(read_knmi(source), std::back_inserter(stations));
     for (const Source& source : scenario.sources("weather.csv")) stations.push_back(read_weather_table(source));
     return stations;
+}
+
+void YearlyMaps::values(std::size_t cell, int start_year, int year_count, float* rows, std::ptrdiff_t stride) const {
+    float stage_m = 0;
+    for (int year = start_year; year < start_year + year_count; ++year, rows += yearly::rows * stride) {
+        const auto value_in = [&](const std::map<int, std::vector<float>>& maps) {
+            const auto map = maps.find(year);
+            return map == maps.end() ? 0 : map->second[cell];
+        };
+        rows[yearly::stage_m * stride] = stage_m += value_in(stage_change_m);
+        rows[yearly::indexation * stride] = value_in(indexation);
+        rows[yearly::deep_m * stride] = value_in(deep_m);
+    }
+}
+
+WaterCells Water::view(const Subsurface& subsurface) const {
+    return {.first_level_m = first_level_m.view(),
+            .second_level_m = second_level_m.view(),
+            .spacing_m = spacing_m.view(),
+            .seepage_mm_day = seepage_mm_day.view(),
+            .infiltration = infiltration.view(),
+            .pressure_depth_m = pressure_depth_m.view(),
+            .raise_m = raise_m.view(),
+            .indexation = yearly.indexation.empty() ? indexation.view() : PerCell<float>{},
+            .drought_drop_m = drought_drop_m.view(),
+            .fill_m = fill_m.view(),
+            .deep_mm = deep_mm.view(),
+            .no_oxidation_m = per_cell(subsurface.no_oxidation_m, NAN),
+            .level_area = per_cell(level_areas, no_index),
+            .station = per_cell(nearest_station, 0)};
 }
 
 WaterMode Water::mode_of(const Scenario& scenario) {
@@ -217,13 +257,16 @@ Water::Water(const Scenario& scenario, Landscape& landscape, const Soils& soils,
     faults.attempt([&] { read_atlantis_forcing(scenario, cells, *this, reporter); });
     faults.throw_if_any();
 
-    has_data_.resize(cells.size());
-    for (std::size_t cell = 0; cell < cells.size(); ++cell) {
-        const float sum = first_level_m[cell] + second_level_m[cell] + spacing_m[cell] + seepage_mm_day[cell] +
-                          infiltration[cell] + raise_m[cell] + indexation[cell] + drought_drop_m[cell] + fill_m[cell] +
-                          deep_mm[cell] + pressure_depth_m[cell];
-        has_data_[cell] = std::isnan(sum) ? 0 : 1;
-    }
+    has_data_.assign(cells.size(), 1);
+    parallel_ranges(cells.size(), [&](std::size_t begin, std::size_t end) {
+        std::uint8_t* has_data = has_data_.data();
+        for (const Field* field : {&first_level_m, &second_level_m, &spacing_m, &seepage_mm_day, &infiltration,
+                                   &raise_m, &indexation, &drought_drop_m, &fill_m, &deep_mm, &pressure_depth_m}) {
+            const PerCell<float> values = field->view();
+            if (values.values == nullptr && !std::isnan(values.constant)) continue;
+            for (std::size_t cell = begin; cell < end; ++cell) has_data[cell] &= std::isnan(values[cell]) ? 0 : 1;
+        }
+    });
 }
 
 }  // namespace peatvox

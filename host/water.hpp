@@ -15,6 +15,8 @@ namespace peatvox {
 struct YearlyMaps {
     std::map<int, std::vector<float>> stage_change_m, indexation, deep_m;
     [[nodiscard]] bool empty() const { return stage_change_m.empty() && indexation.empty() && deep_m.empty(); }
+    /// One cell's [year][yearly::rows], with the rows `stride` apart. The stage changes add up.
+    void values(std::size_t cell, int start_year, int year_count, float* rows, std::ptrdiff_t stride) const;
 };
 
 /// The groundwater inputs that vary in space, with fill and deep subsidence, which move the land against the water.
@@ -36,6 +38,8 @@ struct Water {
     [[nodiscard]] std::uint32_t station(std::size_t cell) const {
         return nearest_station.empty() ? 0 : nearest_station[cell];
     }
+
+    [[nodiscard]] WaterCells view(const Subsurface& subsurface) const;
 
     WaterMode mode;
     Field first_level_m, second_level_m, spacing_m, seepage_mm_day, infiltration, pressure_depth_m;

@@ -10,7 +10,7 @@
 #include "io/limits.hpp"
 #include "io/map_stack.hpp"
 #include "io/wells.hpp"
-#include "model/scalar.hpp"
+#include "model/forcing.hpp"
 
 namespace peatvox {
 namespace {
@@ -19,26 +19,34 @@ constexpr DailySeries::Gaps gaps{longest_well_gap_days,
                                  "Supply a record that has these days, or choose other years with groundwater.years."};
 constexpr std::size_t nearest_wells = 8;
 
-/// Turns a year of daily depths at many places into their samples. `depths_on(day)` gives one depth per place.
+/// Turns a year of daily depths at many places into the rows of its spans. `depths_on(day)` gives one depth per place.
 template <class DepthsOn>
-void sample_year(int days, std::size_t places, DepthsOn depths_on, float* samples_m, std::size_t place_stride) {
-    std::vector<scalar::PeriodPair<double>> pairs;
-    for (int period = 0; period < periods_per_year; period += 2) {
-        pairs.assign(places, {});
-        for (int day = period_start(period, days); day < period_start(period + 2, days); ++day) {
-            const auto depth_m_at = depths_on(day);
-            const auto sum = day < period_start(period + 1, days) ? &scalar::PeriodPair<double>::first_sum_m
-                                                                  : &scalar::PeriodPair<double>::second_sum_m;
+void sample_year(int days, std::size_t places, DepthsOn depths_on, float* rows, std::size_t place_stride) {
+    struct Means {
+        double depth_m = 0, square_m2 = 0, trend_m_days = 0;
+    };
+    std::vector<Means> means;
+    for (int span = 0; span < spans_per_year; ++span, rows += series::rows) {
+        const int first = span_start(span, days);
+        const int count = span_days(span, days);
+        means.assign(places, {});
+        for (int day = 0; day < count; ++day) {
+            const auto depth_m_at = depths_on(first + day);
             for (std::size_t place = 0; place < places; ++place) {
                 const double depth_m = depth_m_at(place);
-                pairs[place].*sum += depth_m;
-                pairs[place].sum_of_squares_m2 += depth_m * depth_m;
+                const double part_m = depth_m * (1.0 / count);
+                means[place].depth_m += part_m;
+                means[place].square_m2 += part_m * depth_m;
+                means[place].trend_m_days += part_m * (day - (count - 1) / 2.0);
             }
         }
         for (std::size_t place = 0; place < places; ++place) {
-            std::array<double, 2> two_m{};
-            pairs[place].sample(period, days, two_m[0], two_m[1]);
-            std::ranges::copy(two_m, samples_m + place * place_stride + period);
+            const Means& own = means[place];
+            float* to = rows + place * place_stride;
+            to[series::mean_m] = static_cast<float>(own.depth_m);
+            to[series::spread_m] =
+                static_cast<float>(std::sqrt(std::max(own.square_m2 - own.depth_m * own.depth_m, 0.0)));
+            to[series::trend_m_days] = static_cast<float>(own.trend_m_days);
         }
     }
 }
@@ -77,9 +85,9 @@ void WaterSeries::read_well_files(const Scenario& scenario, Reporter& reporter) 
     if (wells.empty() && faults.empty())
         faults.add(scenario.place("groundwater.wells") +
                    " or groundwater.heads is missing, and mode \"series\" needs one of them.");
-    depths_m_.resize(wells.size() * years_.size() * periods_per_year);
+    depths_m_.resize(wells.size() * years_.size() * series::values_per_year);
     for (const Well& well : wells) {
-        float* first = &depths_m_[wells_.size() * years_.size() * periods_per_year];
+        float* first = &depths_m_[wells_.size() * years_.size() * series::values_per_year];
         wells_.push_back(well.location.value_or(Point{}));
         if (!well.location && (wells.size() > 1 || !scenario.has("subsurface.profile"))) {
             faults.add(well.depth_m.subject +
@@ -92,7 +100,7 @@ void WaterSeries::read_well_files(const Scenario& scenario, Reporter& reporter) 
                     days_in_year(year), 1,
                     [&](int day) { return [depth_m = daily_m[day]](std::size_t /*place*/) { return depth_m; }; }, first,
                     0);
-                first += periods_per_year;
+                first += series::values_per_year;
             }
         });
     }
@@ -116,7 +124,7 @@ void WaterSeries::read_heads(const Scenario& scenario, Landscape& landscape, con
     for (std::uint32_t cell = 0; cell < cells.size(); ++cell) {
         if (soils[cell].can_change || all_cells_sink) used.push_back(cell);
     }
-    const std::size_t length = years_.size() * periods_per_year;
+    const std::size_t length = years_.size() * series::values_per_year;
     if (used.size() * length > limits::array_values)
         throw InputError(
             fmt::format("{}: {} years on {} columns is past the limit of {} values. Replay fewer with "
@@ -155,7 +163,7 @@ void WaterSeries::read_heads(const Scenario& scenario, Landscape& landscape, con
             };
         };
         if (!used.empty())
-            sample_year(days_in_year(years_[year]), used.size(), depths_on, &depths_m_[year * periods_per_year],
+            sample_year(days_in_year(years_[year]), used.size(), depths_on, &depths_m_[year * series::values_per_year],
                         length);
     }
 
@@ -164,8 +172,9 @@ void WaterSeries::read_heads(const Scenario& scenario, Landscape& landscape, con
     std::size_t peat = 0;
     std::size_t implausible = 0;
     for (std::uint32_t index = 0; index < used.size(); ++index) {
-        const double mean_m = std::accumulate(&depths_m_[index * length], &depths_m_[index * length] + length, 0.0) /
-                              static_cast<double>(length);
+        double mean_m = 0;
+        for (std::size_t at = series::mean_m; at < length; at += series::rows)
+            mean_m += depths_m_[index * length + at] * double{series::rows} / static_cast<double>(length);
         if (std::isnan(mean_m)) continue;
         source_of_cell_[used[index]] = index;
         ++known;

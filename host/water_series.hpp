@@ -10,7 +10,8 @@ namespace peatvox {
 /// The year of a record that stands for each year of the run: the list repeated, or else the calendar.
 std::vector<int> replayed_years(const Scenario& scenario, const std::vector<int>& cycle);
 
-/// Measured or modelled water depths as one sample per period, for each record year that the run uses.
+/// Measured or modelled water depths as the mean, spread and trend of each span, for each record year that the run
+/// uses.
 class WaterSeries {
 public:
     WaterSeries(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter);
@@ -20,7 +21,7 @@ public:
     [[nodiscard]] bool has_data(std::size_t cell) const {
         return source_of_cell_.empty() || source_of_cell_[cell] != Cells::none;
     }
-    /// [year][period]
+    /// [year][span][series::rows]
     void depths_m(std::size_t cell, Point centre, std::span<float> depths_m) const;
 
 private:
@@ -28,7 +29,7 @@ private:
     void read_heads(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter);
 
     std::vector<int> years_, year_indices_;
-    std::vector<float> depths_m_;  ///< [well or cell][year][period]
+    std::vector<float> depths_m_;  ///< [well or cell][year][span][series::rows]
     std::vector<Point> wells_;
     std::vector<std::uint32_t> source_of_cell_;
 };

@@ -1,10 +1,7 @@
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
-#include <new>
-#include <vector>
 
 #include "model/portable.hpp"
 
@@ -17,13 +14,13 @@ inline constexpr std::ptrdiff_t block_lanes = 64;
 /// The rows of one layer.
 namespace layer {
 enum Row : int {
-    thickness_m,
-    inert_m,
-    organic_kg_m2,
+    whole_m,           ///< the depth that it takes up
+    oxidisable_kg_m2,  ///< its organic mass above the floor
     mineral_kg_m2,
     rich_m_per_kg_m2,  ///< thickness per organic mass at the start, which holds for as long as a layer is rich
+    inert_m,           ///< the part of `whole_m` that never changes
     basic_rows,
-    floor_per_mineral = basic_rows,
+    floor_kg_m2 = basic_rows,
     atlantis_kg_m3_day,
     dry_n_m2,
     submerged_n_m2,
@@ -35,11 +32,17 @@ enum Row : int {
     ripening_n,
     water_m3_kg,
     solids_m3_kg,
+    // Of this year
+    dry_share,
+    log_stress_ratio,
     extended_rows,
 };
+PEATVOX_FUNCTION constexpr int row_count(bool extended) {
+    return extended ? extended_rows : basic_rows;
+}
 }  // namespace layer
 
-/// The rows of a block's columns.
+/// The rows of a column.
 namespace column {
 enum Row : int {
     // This year's results, summed by region and land use. The last three exist in extended runs only.
@@ -54,11 +57,15 @@ enum Row : int {
     deep_mm,
     // State
     mean_depth_m,
+    shallowest_m,
+    deepest_m,
     sunk_m,
     consolidated_m,
     shrunk_m,
     deep_sunk_m,
     water_depth_m,
+    swing_m,     ///< of the seasonal water table for which the profile of the oxidised share was made
+    slab_count,  ///< of that profile
     level_drop_m,
     followed_m,
     area_sunk_m,
@@ -79,17 +86,20 @@ enum Row : int {
     no_oxidation_m,
     is_peatland,
     in_level_area,
-    // Scratch: this year's water depths
-    first_sample,
+    rows,
 };
 inline constexpr int basic_sums = consolidation_mm;
 inline constexpr int all_sums = mean_depth_m;
+PEATVOX_FUNCTION constexpr int sum_count(bool extended) {
+    return extended ? all_sums : basic_sums;
+}
 
-/// What a map year keeps of each column; the first three in a basic run.
-inline constexpr std::array<Row, 6> kept_rows{oxidation_t_ha, mean_depth_m, sunk_m,
-                                              consolidated_m, shrunk_m,     deep_sunk_m};
-constexpr std::size_t kept_row_count(bool extended) {
-    return extended ? kept_rows.size() : 3;
+/// What a map year keeps of each column: the oxidation, the mean depth and the rows from `sunk_m` on.
+PEATVOX_FUNCTION constexpr int kept_row(int index) {
+    return index == 0 ? oxidation_t_ha : index == 1 ? mean_depth_m : sunk_m + index - 2;
+}
+PEATVOX_FUNCTION constexpr std::size_t kept_row_count(bool extended) {
+    return extended ? 6 : 3;
 }
 }  // namespace column
 
@@ -98,85 +108,15 @@ namespace yearly {
 enum Row : int { stage_m, indexation, deep_m, rows };
 }  // namespace yearly
 
-struct Block {
-    std::size_t first_layer_value;
+/// Where a column lies, or the first of some neighbouring ones. The rows of `layers` and `profile` are `block_lanes`
+/// apart. So are the others on the CPU; a GPU thread has them side by side.
+struct ColumnMemory {
+    float* column;
+    float* layers;        ///< [layer][row]
+    float* profile;       ///< the year's oxidised share by depth
+    const float* yearly;  ///< [year][row], or null
+    const float* series;  ///< [series year][span][row], or null
     int layer_count;
-    int lanes_used;
-    int group;  ///< which forcing its columns share
-};
-
-/// The area shares that the lanes of one block contribute to one total.
-struct ShareRow {
-    std::uint32_t block;
-    std::uint32_t slot;
-};
-
-/// A column's part in a level area. Land that cannot sink is one member without a column.
-struct AreaMember {
-    static constexpr std::uint32_t no_column = 0xFFFFFFFF;
-    std::uint32_t area;
-    std::uint32_t position;  ///< block * block_lanes + lane
-    float share;
-    float sunk_m;
-};
-
-/// Aligns rows to cache lines, and leaves new values uninitialised because each is written before it is read.
-template <class T>
-struct RowAllocator {
-    using value_type = T;
-    RowAllocator() = default;
-    template <class U>
-    explicit RowAllocator(const RowAllocator<U>& /*other*/) {}
-    T* allocate(std::size_t count) { return static_cast<T*>(::operator new (count * sizeof(T), std::align_val_t{64})); }
-    void deallocate(T* values, std::size_t /*count*/) { ::operator delete (values, std::align_val_t{64}); }
-    void construct(T* /*value*/) {}
-    void construct(T* value, const T& from) { *value = from; }
-    bool operator==(const RowAllocator& /*other*/) const { return true; }
-};
-using Rows = std::vector<float, RowAllocator<float>>;
-
-struct BatchView {
-    const Block* blocks;
-    float* layers;        ///< [block][layer][row][lane]
-    float* columns;       ///< [block][row][lane]
-    const float* yearly;  ///< [block][year][row][lane], or null
-    const float* series;  ///< [block][series year][period][lane], or null
-    int column_rows;
-    int series_years;
-
-    [[nodiscard]] PEATVOX_FUNCTION float& at(std::size_t position, int row) const {
-        return columns[(position / block_lanes * column_rows + row) * block_lanes + position % block_lanes];
-    }
-};
-
-/// Columns that a back end holds at once, and carries through all years.
-struct Batch {
-    std::vector<Block> blocks;
-    Rows layers, columns, yearly, series;
-    int column_rows = 0;
-    int series_years = 0;
-    std::vector<ShareRow> share_rows;  ///< in block order
-    Rows shares;                       ///< [share row][lane]
-    std::size_t slot_count = 0;
-    std::vector<AreaMember> members;  ///< in area order
-    std::vector<std::uint32_t> area_starts;
-
-    [[nodiscard]] std::size_t positions() const { return blocks.size() * block_lanes; }
-    [[nodiscard]] BatchView view() {
-        return {blocks.data(),
-                layers.data(),
-                columns.data(),
-                yearly.empty() ? nullptr : yearly.data(),
-                series.empty() ? nullptr : series.data(),
-                column_rows,
-                series_years};
-    }
-};
-
-struct BatchResult {
-    std::vector<Fixed> sums;                 ///< [year][slot][column::all_sums]
-    std::vector<float> kept;                 ///< [map year][kept row][position]
-    std::vector<double> organic_lost_kg_m2;  ///< [position], from the layers' masses before and after
 };
 
 }  // namespace peatvox

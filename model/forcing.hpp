@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "model/portable.hpp"
+#include "model/weather.hpp"
 
 namespace peatvox {
 
@@ -15,28 +16,46 @@ inline constexpr float water_weight_n_m3 = 9810.0F;
 enum class WaterMode : std::uint8_t { seasonal, ditch, series };
 enum class Infiltration : std::uint8_t { none, passive, pressure };
 
-/// Daily water depths are summed up in this many periods of about ten days.
-inline constexpr int periods_per_year = 36;
-
-/// First day (from 0) of a period in a year of `days` days.
-PEATVOX_FUNCTION int period_start(int period, int days) {
-    return period * days / periods_per_year;
+/// The depth that can oxidise is divided into equal slabs.
+namespace slab {
+/// The rows of a slab in a year's profile of the oxidised share.
+enum Row : int { sum_above, at_top, half_rise, rows };
+/// After the slabs come the depths of the seasonal samples, or else these rows for each span: its two depths in
+/// aeration lengths, and how much later the deep one falls.
+enum SpanRow : int { deep, shallow, later_days, span_rows };
+PEATVOX_FUNCTION constexpr int first_spare_row(int slabs) {
+    return (slabs + 1) * rows;
 }
+}  // namespace slab
 
-/// April to September.
-PEATVOX_FUNCTION bool is_summer(int day, int days) {
-    return day >= days - 275 && day < days - 92;
-}
+/// A seasonal sample's share of the year times its temperature factor, in the two halves of a slab.
+struct SampleWeights {
+    float upper, lower;
+    float upper_half_sum, lower_half_sum;  ///< over this sample and the deeper ones, exactly
+};
 
-/// The temperature factor is a polynomial in depth, with the short form wherever that is accurate enough.
-inline constexpr int short_temperature_terms = 4;
-inline constexpr int long_temperature_terms = 10;
+/// Half a span's share of the year times its temperature factor, at the edge of a slab.
+struct EdgeWeight {
+    float depth;  ///< in aeration lengths
+    float mean;
+    float per_day;  ///< the rise through the span
+};
+
+namespace series {
+/// What a record of water depths holds for each span.
+enum Row : int { mean_m, spread_m, trend_m_days, rows };
+inline constexpr int values_per_year = spans_per_year * rows;
+}  // namespace series
 
 /// What all columns and years of a run share. The defaults live in the table of scenario keys.
 struct Parameters {
     WaterMode mode{};
-    int samples{};  ///< water depths per year
-    int temperature_terms{};
+    int samples{};  ///< of the seasonal cosine
+    int slabs{};    ///< 0 under Atlantis's law
+    float slab_m{};
+    float slabs_per_m{};
+    float lengths_per_m{};        ///< one over the aeration length
+    float rich_layer_fraction{};  ///< from which peat is cut into thicker layers
     float aeration_length_m{};
     float max_depth_m{};
     float floor_per_mineral{};  ///< organic mass that never oxidises, per kg of mineral mass
@@ -48,6 +67,8 @@ struct Parameters {
     float dry_depth_m{};
     float damp_n2o_share{};
     float drained_depth_m{};
+    float entry_resistance_days{};
+    float transmissivity_m2_day{};
     float specific_yield{};
     float drain_resistance_days{};
     float full_evaporation_m{};
@@ -57,10 +78,19 @@ struct Parameters {
     float ripening_per_year{};  ///< share of the way to `ripe_n` that dry clay goes in a year
     float fill_dry_n_m3{};
     float fill_submerged_n_m3{};
+    float atlantis_kg_m3_day{};  ///< where the material has no rate
+    float no_oxidation_m{};
+    bool has_fill{};
+    bool has_yearly_maps{};
     bool atlantis_law{};
     bool consolidation{};
     bool shrinkage{};
     bool extended{};  ///< layers carry the fields of the processes beyond plain oxidation
+
+    [[nodiscard]] int profile_rows() const {
+        return slab::first_spare_row(slabs) +
+               (mode == WaterMode::seasonal ? samples : spans_per_year * slab::span_rows);
+    }
 };
 
 /// Turns a column's own value into this year's: value * keep + add.
@@ -69,43 +99,57 @@ struct Adjustment {
     float add = 0;
 };
 
-struct WeatherDay {
-    float rain_m;
-    float evaporation_m;
-};
-
 /// One year for one group of columns that share their measures and weather station.
 struct YearForcing {
     Adjustment raise_m, indexation, drought_drop_m, summer_depth_m, winter_depth_m, infiltration, pressure_depth_m;
     float decay_per_year = 0;  ///< the decay constant at this year's mean temperature
-    std::uint32_t first_weather_day = 0;
+    std::uint32_t weather = 0;
     int days = 365;
     int series_year = 0;
     bool decays_slowly = false;  ///< no layer can pass `small_decay`
+    bool repeats_decay = false;  ///< the year before was on land too, with the same decay constant
     bool is_first = false;       ///< the column's first year as land
     bool is_submerged = false;
     bool places_fill = false;
+    bool spare[3] = {};  ///< in place of padding, as the bytes are compared
+};
+
+/// Bounds over all years, from which follows how deep a group's columns must be cut.
+struct ForcingExtremes {
+    float deepening_m = -INFINITY;  ///< of the lowest water table, by droughts and lowered levels
+    float thinning_per_year = 0;    ///< share of the aerated depth
 };
 
 struct ForcingView {
     Parameters parameters;
-    int year_count;
-    const YearForcing* years;
-    const WeatherDay* weather;
-    const float* dryness;
-    const float* temperature;
+    int year_count = 0;
+    Span<YearForcing> years;
+    Span<ForcingExtremes> extremes;
+    Span<float> dryness;
+    Span<SampleWeights> sample_weights;
+    Span<EdgeWeight> edge_weights;
+    const DailyWeather* weather = nullptr;
+
+    template <class Visit>
+    void for_each_table(Visit visit) {
+        visit(years), visit(extremes), visit(dryness), visit(sample_weights), visit(edge_weights);
+    }
 };
 
 struct Forcing {
     Parameters parameters;
     int year_count = 0;
-    std::vector<YearForcing> years;  ///< [group][year]
-    std::vector<WeatherDay> weather;
-    std::vector<float> dryness;      ///< [sample]: 0 at the highest seasonal level, 1 at the lowest
-    std::vector<float> temperature;  ///< [common, leap year][sample][term], each sample's weight included
+    std::vector<YearForcing> years;         ///< [group][year]
+    std::vector<ForcingExtremes> extremes;  ///< by group
+    std::vector<WeatherRecord> records;
+    std::vector<WeatherChoice> weather_choices;
+    std::vector<DailyWeather> weather;  ///< by choice; a device makes its own
+    std::vector<float> dryness;         ///< [sample], descending: 1 at the lowest seasonal level, 0 at the highest
+    std::vector<SampleWeights> sample_weights;  ///< [slab][sample]
+    std::vector<EdgeWeight> edge_weights;       ///< [span][edge]
 
     [[nodiscard]] ForcingView view() const {
-        return {parameters, year_count, years.data(), weather.data(), dryness.data(), temperature.data()};
+        return {parameters, year_count, years, extremes, dryness, sample_weights, edge_weights, weather.data()};
     }
 };
 

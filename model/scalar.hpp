@@ -8,6 +8,9 @@
 /// The physics on one number at a time: `float` on the GPU, `double` in tests.
 namespace peatvox::scalar {
 
+/// A thread keeps its column's rows side by side, which lets them live in registers.
+inline constexpr std::ptrdiff_t column_stride = 1;
+
 template <class Real>
 PEATVOX_FUNCTION Real load(const float* value) {
     return *value;
@@ -22,15 +25,41 @@ PEATVOX_FUNCTION Real select(bool condition, Real yes, Real no) {
 }
 template <class Real>
 PEATVOX_FUNCTION Real lesser(Real a, Real b) {
+#ifdef __CUDA_ARCH__
+    return fmin(a, b);
+#else
     return a < b ? a : b;
+#endif
 }
 template <class Real>
 PEATVOX_FUNCTION Real greater(Real a, Real b) {
+#ifdef __CUDA_ARCH__
+    return fmax(a, b);
+#else
     return a > b ? a : b;
+#endif
 }
 template <class Real>
 PEATVOX_FUNCTION Real mul_add(Real a, Real b, Real c) {
+#ifdef __CUDA_ARCH__
+    return fma(a, b, c);
+#else
     return a * b + c;
+#endif
+}
+/// c - a * b
+template <class Real>
+PEATVOX_FUNCTION Real mul_take(Real a, Real b, Real c) {
+    return mul_add(-a, b, c);
+}
+template <class Real>
+PEATVOX_FUNCTION Real minus_magnitude(Real x) {
+    return -std::fabs(x);
+}
+/// Held between -bound and bound.
+template <class Real>
+PEATVOX_FUNCTION Real within(Real x, Real bound) {
+    return lesser(greater(x, -bound), bound);
 }
 template <class Real>
 PEATVOX_FUNCTION Real exponential(Real x) {
@@ -40,12 +69,26 @@ template <class Real>
 PEATVOX_FUNCTION Real logarithm(Real x) {
     return std::log(x);
 }
+/// 1 / x, to about the last digit.
 template <class Real>
-PEATVOX_FUNCTION Real square_root(Real x) {
-    return std::sqrt(x);
+PEATVOX_FUNCTION Real inverse(Real x) {
+    return 1 / x;
+}
+/// 1 / sqrt(x), of which no more than three digits are asked.
+template <class Real>
+PEATVOX_FUNCTION Real rough_inverse_root(Real x) {
+    return 1 / std::sqrt(x);
 }
 PEATVOX_FUNCTION bool any_lane(bool condition) {
     return condition;
+}
+template <class Real>
+PEATVOX_FUNCTION float least_lane(Real x) {
+    return static_cast<float>(x);
+}
+template <class Real>
+PEATVOX_FUNCTION float greatest_lane(Real x) {
+    return static_cast<float>(x);
 }
 
 #include "model/physics/all.hpp"

@@ -50,6 +50,7 @@ public:
             done.record["carbon_balance"] = carbon_balance(done.result);
             done.record["warnings"] = reporter.warnings;
             done.record["timings"] = {{"year_loop_s", done.result.compute_s}};
+            record_overhead(done.result.overhead, done.record);
             return done;
         });
     }

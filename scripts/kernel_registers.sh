@@ -1,17 +1,16 @@
 #!/usr/bin/env bash
-# Prints the registers and spills of each CUDA kernel, per architecture, as the build compiles it.
+# kernel_registers.sh [ARCHITECTURE]...: prints the registers, stack and spills of each CUDA kernel.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-for arch in 75 80 86 89 90; do
-  nvcc -std=c++17 -O3 -DNDEBUG -I. -arch="sm_$arch" --maxrregcount=255 -Xptxas -v --cubin cuda/gpu.cu -o /dev/null 2>&1
+[ $# -gt 0 ] || set -- 75 80 86 89 90
+for arch in "$@"; do
+  nvcc -std=c++17 -O3 -DNDEBUG -I. -arch="sm_$arch" --fmad=false -Xptxas -v --cubin cuda/gpu.cu -o /dev/null 2>&1
 done | c++filt | awk '
   /Compiling entry/ {
-    arch = $NF; name = "Thrust: fill and set-up"
-    if (match($0, /AdvanceYear<[a-z]+>|AddStock|SumLanes|KeepRow|ReadSubsidence|ShareAreaStatistic/)) name = substr($0, RSTART, RLENGTH)
-    else if ($0 ~ /ReduceByKey/) name = "Thrust: reduce_by_key"
-    else if ($0 ~ /MergeSort/) name = "Thrust: sort"
+    arch = $NF; name = "CUB: scan"
+    if (match($0, /kernels::(Run<[a-z, ]+>|[A-Za-z]+)/)) name = substr($0, RSTART + 9, RLENGTH - 9)
     key = name "\t" arch
   }
-  /spill stores/ { spills[key] += $5 }
+  /spill stores/ { stack[key] += $1; spills[key] += $5 }
   /Used [0-9]+ registers/ { if ($5 > most[key]) most[key] = $5 }
-  END { for (key in most) print key "\t" most[key] " registers\t" spills[key] " bytes spilled" }' | sort
+  END { for (key in most) print key "\t" most[key] " registers\t" stack[key] " bytes of stack\t" spills[key] " bytes spilled" }' | sort

@@ -1,6 +1,6 @@
 find_package(GTest REQUIRED)
 find_library(RAPIDCHECK rapidcheck REQUIRED)
-file(GLOB test_sources CONFIGURE_DEPENDS model/*.cpp io/*.cpp host/*.cpp)
+file(GLOB test_sources CONFIGURE_DEPENDS model/*.cpp cuda/*.cpp io/*.cpp host/*.cpp)
 add_executable(unit_tests ${test_sources})
 target_link_libraries(unit_tests PRIVATE peatvox::peatvox GTest::gtest_main ${RAPIDCHECK} PkgConfig::SCIENCE)
 if(NOT PEATVOX_SANITIZE)

@@ -6,15 +6,19 @@
 #include <filesystem>
 #include <string>
 
+#include "host/demo.hpp"
 #include "io/csv_writer.hpp"
 #include "io/diagnostics.hpp"
+#include "io/scenario.hpp"
 
 namespace peatvox {
 
 /// A folder that goes when the test ends.
 class ScratchFolder {
 public:
-    ScratchFolder() : path(std::filesystem::temp_directory_path() / ("peatvox-test-" + std::to_string(getpid()))) {
+    ScratchFolder()
+        : path(std::filesystem::temp_directory_path() /
+               ("peatvox-test-" + std::to_string(getpid()) + "-" + std::to_string(++made))) {
         std::filesystem::create_directories(path);
     }
     ~ScratchFolder() {
@@ -30,7 +34,18 @@ public:
     }
 
     std::filesystem::path path;
+
+private:
+    static inline int made = 0;
 };
+
+/// The synthetic district, written once for all tests.
+inline const Scenario& demo_scenario() {
+    static const ScratchFolder folder;
+    static Reporter silent;
+    static const Scenario scenario = Scenario::from_file(write_demo(folder.path, false, silent));
+    return scenario;
+}
 
 template <class Step>
 testing::AssertionResult is_refused_with(const std::string& words, Step step) {

@@ -3,182 +3,254 @@
 #include <omp.h>
 
 #include <algorithm>
-#include <span>
+#include <mutex>
+#include <optional>
+#include <unordered_map>
+#include <utility>
 
-#include "model/level_area.hpp"
+#include "host/engine/coupled_blocks.hpp"
+#include "host/engine/seed_store.hpp"
+#include "host/engine/simd_kernel.hpp"
+#include "io/parallel.hpp"
 
-// Scalable vectors cannot be members of a struct; the older x86 sets are not worth their build time.
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3 | HWY_SSE4)
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "host/engine/cpu_backend.cpp"
-#include <hwy/foreach_target.h>
-
-#include <hwy/contrib/math/math-inl.h>
-#include <hwy/highway.h>
-
-HWY_BEFORE_NAMESPACE();
-namespace peatvox::HWY_NAMESPACE {
-
-#include "host/engine/simd_number.hpp"
-
-#include "model/physics/all.hpp"
-
-template <bool Extended>
-HWY_NOINLINE void advance_lanes(const BatchView& batch, const ForcingView& shared, std::ptrdiff_t block, int year) {
-    const ForcingView forcing = shared;  // a copy, which the stores to the layers cannot alias
-    for (std::ptrdiff_t lane = 0; lane < batch.blocks[block].lanes_used; lane += pack_lanes) {
-        advance_year<Pack, Extended>(batch, forcing, block, lane, year);
-    }
-}
-
-void advance_block(const BatchView& batch, const ForcingView& forcing, std::ptrdiff_t block, int year) {
-    if (forcing.parameters.extended) {
-        advance_lanes<true>(batch, forcing, block, year);
-    } else {
-        advance_lanes<false>(batch, forcing, block, year);
-    }
-}
-
-void sum_rows(std::span<const ShareRow> rows, const float* shares, const float* results, std::ptrdiff_t result_rows,
-              Fixed* sums) {
-    alignas(64) std::array<double, column::all_sums * block_lanes> values;
-    alignas(64) std::array<double, block_lanes> share;
-    for (int at = 0; at < result_rows * block_lanes; ++at) values[at] = results[at];
-    for (const ShareRow& row : rows) {
-        for (int lane = 0; lane < block_lanes; ++lane) share[lane] = *shares++;
-        for (int result = 0; result < result_rows; ++result) {
-            Fixed sum = 0;
-            for (int lane = 0; lane < block_lanes; ++lane)
-                sum += to_fixed(share[lane], values[result * block_lanes + lane]);
-            sums[row.slot * column::all_sums + result] += sum;
-        }
-    }
-}
-
-void add_stock(const BatchView& batch, std::size_t block, bool extended, double sign, double* sums_kg_m2) {
-    add_organic_stock<block_lanes>(batch, block * block_lanes, extended, sign, sums_kg_m2);
-}
-
-const char* target_name() {
-    return hwy::TargetName(HWY_TARGET);
-}
-
-}  // namespace peatvox::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
 namespace peatvox {
 namespace {
 
-HWY_EXPORT(advance_block);
-HWY_EXPORT(sum_rows);
-HWY_EXPORT(add_stock);
-HWY_EXPORT(target_name);
+/// A level area of more columns than this is spread over the threads, rather than given to one.
+constexpr std::size_t large_unit_columns = 16384;
+/// The more columns are sorted together, the more alike those of a block are.
+constexpr std::size_t most_units_per_batch = 32;
 
-class BatchRun {
+/// One thread's results since it last added them to the outcome.
+class Tally {
 public:
-    BatchRun(Batch& batch, const Forcing& forcing, const BatchRequest& request, BatchResult& result)
-        : batch_(batch),
-          view_(batch.view()),
-          forcing_(forcing.view()),
-          request_(request),
-          result_(result),
-          first_row_(batch.blocks.size() + 1) {
-        for (const ShareRow& row : batch.share_rows) ++first_row_[row.block + 1];
-        for (std::size_t block = 0; block < batch.blocks.size(); ++block) first_row_[block + 1] += first_row_[block];
-    }
+    Tally(const Assignment& work, const ColumnSource& source) : work_(work), source_(source) {}
 
-    /// Every year on one block while it is in cache.
-    void run_by_block() {
-        for (std::size_t block = 0; block < batch_.blocks.size(); ++block) {
-            add_stock(block, 1);
-            for (int year = 0; year < request_.year_count; ++year) advance(block, year, year_sums(year));
-            add_stock(block, -1);
+    /// Has a block's share rows add to this tally.
+    void attach(Block& block) {
+        for (ShareRow& row : block.shares) {
+            std::vector<Fixed>& changes = changes_[std::uint64_t{row.region} << 32 | row.track];
+            changes.resize(work_.request.year_count * column::all_sums);
+            row.changes = changes.data();
         }
     }
 
-    /// Level areas couple the blocks. Called from outside a parallel region, this uses all threads itself.
-    void run_by_year() {
-        const std::size_t sums_per_year = batch_.slot_count * column::all_sums;
+    void keep_if_mapped(const Block& block, int year) const {
+        const std::vector<int>& map_years = work_.request.map_years;
+        const auto found = std::ranges::lower_bound(map_years, year);
+        if (found != map_years.end() && *found == year) keep_map(block, found - map_years.begin());
+    }
+
+    /// After the last year.
+    void add_losses(Block& block) {
+        const Parameters& p = source_.forcing.parameters;
+        simd::add_stock(block, p.extended, -1);
+        for (int lane = 0; lane < block.lanes_used; ++lane) {
+            lost_t_co2_ += to_fixed(block.share_of_cell[lane],
+                                    static_cast<float>(block.organic_lost_kg_m2[lane] * p.t_co2_ha_per_kg_m2));
+            if (work_.request.voxel_depth > 0)
+                p.extended ? keep_voxels<true>(block, lane) : keep_voxels<false>(block, lane);
+        }
+    }
+
+    /// One thread at a time.
+    void hand_in() {
+        const std::size_t regions = work_.setup.site.regions->names().size();
+        for (const auto& [key, changes] : changes_) {
+            const Track& track = work_.setup.plan->fates.tracks[static_cast<std::uint32_t>(key)];
+            std::array<Fixed, column::all_sums> sums{};
+            for (int year = 0; year < work_.request.year_count; ++year) {
+                Fixed* to = &work_.outcome.sums[sums_index(year, key >> 32, regions, track.at(year))];
+                for (int row = 0; row < column::all_sums; ++row)
+                    to[row] += sums[row] += changes[year * column::all_sums + row];
+            }
+        }
+        work_.outcome.sums.back() += std::exchange(lost_t_co2_, 0);
+        changes_.clear();
+    }
+
+private:
+    void keep_map(const Block& block, std::size_t map_index) const {
+        const std::size_t rows = column::kept_row_count(source_.forcing.parameters.extended);
+        for (std::size_t row = 0; row < rows; ++row) {
+            float* kept = &work_.outcome.kept[(map_index * rows + row) * work_.setup.plan->columns.size()];
+            for (int lane = 0; lane < block.lanes_used; ++lane)
+                kept[block.column_of_lane[lane]] = block.at(column::kept_row(static_cast<int>(row)), lane);
+        }
+    }
+
+    template <bool Extended>
+    void keep_voxels(const Block& block, int lane) const {
+        if (block.layer_count == 0) return;
+        const std::size_t column = block.column_of_lane[lane];
+        float* by_voxel = &work_.outcome.voxel_lost_kg_m2[column * work_.request.voxel_depth];
+        for_each_layer_loss<Extended>(source_, work_.setup.plan->columns[column].cell, block.group, &block.layers[lane],
+                                      [&](std::size_t voxel, float lost_kg_m2) { by_voxel[voxel] += lost_kg_m2; });
+    }
+
+    const Assignment& work_;
+    const ColumnSource& source_;
+    std::unordered_map<std::uint64_t, std::vector<Fixed>> changes_;  ///< by region and track
+    Fixed lost_t_co2_ = 0;
+};
+
+/// Whole units that go into the outcome together.
+struct Batch {
+    std::span<const std::uint32_t> units;
+    bool is_coupled;
+};
+
+/// One thread's means of running batches.
+class Worker {
+public:
+    Worker(const Assignment& work, const ColumnSource& source, std::mutex& totals)
+        : work_(work), source_(source), totals_(totals), builder_(work.setup, source), tally_(work, source) {}
+
+    /// Cuts the columns block by block. With `kept`, it leaves their seeds there.
+    void run_by_block(std::span<const std::uint32_t> units, std::vector<BlockSeed>* kept) {
+        columns_.clear();
+        for (const std::uint32_t unit : units) {
+            const auto own = work_.setup.plan->columns_of(unit);
+            columns_.insert(columns_.end(), own.begin(), own.end());
+        }
+        const bool is_long = work_.request.year_count > short_run_years;
+        const auto& arranged = builder_.arrange(columns_, is_long);
+        for (std::size_t at = 0; at < arranged.size(); ++at) {
+            if (is_long && at + 1 < arranged.size()) builder_.prefetch(arranged[at + 1]);
+            const BlockSeed& seed = builder_.cut(arranged[at]);
+            if (kept != nullptr) kept->push_back(seed);
+            run_block(seed);
+        }
+        hand_in(tally_);
+    }
+
+    void run_by_block(const std::vector<BlockSeed>& seeds) {
+        for (const BlockSeed& seed : seeds) run_block(seed);
+        hand_in(tally_);
+    }
+
+    /// Called from outside a parallel region, this uses all threads itself.
+    void run_by_year(std::uint32_t unit) {
+        const Parameters& p = source_.forcing.parameters;
+        coupled_.build(work_.setup, builder_, work_.setup.plan->columns_of(unit));
+        const std::span<Block> blocks = coupled_.blocks();
 #pragma omp parallel if (omp_get_level() == 0)
         {
-            std::vector<Fixed> sums(sums_per_year);
+            Tally tally(work_, source_);
 #pragma omp for
-            for (std::size_t block = 0; block < batch_.blocks.size(); ++block) add_stock(block, 1);
-            for (int year = 0; year < request_.year_count; ++year) {
-                std::fill(sums.begin(), sums.end(), 0);
+            for (Block& block : blocks) simd::add_stock(block, p.extended, 1);
+            for (int year = 0; year < work_.request.year_count; ++year) {
 #pragma omp for schedule(dynamic, 8)
-                for (std::size_t block = 0; block < batch_.blocks.size(); ++block) advance(block, year, sums.data());
-                for (std::size_t index = 0; index < sums_per_year; ++index) {
-#pragma omp atomic
-                    year_sums(year)[index] += sums[index];
+                for (Block& block : blocks) {
+                    tally.attach(block);
+                    simd::advance(block, source_.forcing, year);
+                    tally.keep_if_mapped(block, year);
                 }
 #pragma omp for schedule(dynamic)
-                for (std::size_t area = 1; area < batch_.area_starts.size(); ++area) couple(area - 1);
+                for (std::size_t area = 0; area < coupled_.area_count(); ++area)
+                    coupled_.couple(area, p.level_percentile);
             }
 #pragma omp for
-            for (std::size_t block = 0; block < batch_.blocks.size(); ++block) add_stock(block, -1);
+            for (Block& block : blocks) tally.add_losses(block);
+            hand_in(tally);
         }
     }
 
 private:
-    Fixed* year_sums(int year) {
-        return result_.sums.data() + year * batch_.slot_count * column::all_sums;
+    /// Every year on one block while it is in cache.
+    void run_block(const BlockSeed& seed) {
+        builder_.start(seed, block_);
+        simd::add_stock(block_, source_.forcing.parameters.extended, 1);
+        tally_.attach(block_);
+        for (int year = 0; year < work_.request.year_count; ++year) {
+            simd::advance(block_, source_.forcing, year);
+            tally_.keep_if_mapped(block_, year);
+        }
+        tally_.add_losses(block_);
     }
 
-    void add_stock(std::size_t block, double sign) {
-        HWY_DYNAMIC_DISPATCH(add_stock)
-        (view_, block, forcing_.parameters.extended, sign, result_.organic_lost_kg_m2.data());
+    void hand_in(Tally& tally) {
+        const std::lock_guard guard(totals_);
+        tally.hand_in();
     }
 
-    void advance(std::size_t block, int year, Fixed* sums) {
-        const bool extended = forcing_.parameters.extended;
-        HWY_DYNAMIC_DISPATCH(advance_block)(view_, forcing_, static_cast<std::ptrdiff_t>(block), year);
-        const float* results = &view_.at(block * block_lanes, 0);
-        const auto share_rows =
-            std::span(batch_.share_rows).subspan(first_row_[block], first_row_[block + 1] - first_row_[block]);
-        HWY_DYNAMIC_DISPATCH(sum_rows)
-        (share_rows, &batch_.shares[first_row_[block] * block_lanes], results,
-         extended ? column::all_sums : column::basic_sums, sums);
-        const auto found = std::lower_bound(request_.map_years.begin(), request_.map_years.end(), year);
-        if (found == request_.map_years.end() || *found != year) return;
-        const std::size_t rows = column::kept_row_count(extended);
-        for (std::size_t row = 0; row < rows; ++row) {
-            const std::size_t first = ((found - request_.map_years.begin()) * rows + row) * batch_.positions();
-            std::copy_n(results + column::kept_rows[row] * block_lanes, block_lanes,
-                        &result_.kept[first + block * block_lanes]);
+    const Assignment& work_;
+    const ColumnSource& source_;
+    std::mutex& totals_;
+    BlockBuilder builder_;
+    Tally tally_;
+    std::vector<std::uint32_t> columns_;
+    Block block_;
+    CoupledBlocks coupled_;
+};
+
+/// Enough of them to keep the threads level, and to let a stopped job keep most of its work.
+std::vector<Batch> batches_of(const Assignment& work) {
+    const std::size_t most =
+        std::clamp<std::size_t>(work.units.size() / (16 * omp_get_max_threads()), 1, most_units_per_batch);
+    std::vector<Batch> batches;
+    for (std::size_t at = 0; at < work.units.size(); ++at) {
+        const bool is_coupled = work.setup.plan->has_level_areas(work.setup.site, work.units[at]);
+        if (is_coupled || batches.empty() || batches.back().is_coupled || batches.back().units.size() == most) {
+            batches.push_back({work.units.subspan(at, 1), is_coupled});
+        } else {
+            batches.back().units = {batches.back().units.data(), batches.back().units.size() + 1};
         }
     }
-
-    void couple(std::size_t area) {
-        AreaMember* begin = batch_.members.data() + batch_.area_starts[area];
-        AreaMember* end = batch_.members.data() + batch_.area_starts[area + 1];
-        for (AreaMember* member = begin; member != end; ++member) read_subsidence(view_, *member);
-        if (forcing_.parameters.level_percentile >= 0) std::sort(begin, end, ByAreaAndSubsidence{});
-        share_area_statistic(view_, begin, end, forcing_.parameters.level_percentile);
-    }
-
-    Batch& batch_;
-    BatchView view_;
-    ForcingView forcing_;
-    const BatchRequest& request_;
-    BatchResult& result_;
-    std::vector<std::size_t> first_row_;
-};
+    return batches;
+}
 
 class CpuBackend final : public Backend {
 public:
     [[nodiscard]] std::string name() const override { return "cpu"; }
-    [[nodiscard]] std::string device() const override { return HWY_DYNAMIC_DISPATCH(target_name)(); }
+    [[nodiscard]] std::string device() const override { return simd::instruction_set(); }
     [[nodiscard]] std::size_t device_bytes() const override { return 0; }
-    void run(Batch& batch, const Forcing& forcing, const BatchRequest& request, BatchResult& result) const override {
-        BatchRun run(batch, forcing, request, result);
-        if (batch.members.empty()) {
-            run.run_by_block();
-        } else {
-            run.run_by_year();
-        }
+    [[nodiscard]] Effort effort() const override { return effort_; }
+
+    std::size_t run(const Assignment& work) const override {
+        ColumnSource source = column_source(work.setup, work.request.year_count);
+        std::vector<Batch> batches = batches_of(work);
+        const auto small = std::ranges::stable_partition(batches, [&](const Batch& batch) {
+            return work.setup.plan->columns_of(batch.units.front()).size() > large_unit_columns;
+        });
+        const bool keeps_seeds = seeds_.open(work, batches.size(), source);
+        std::mutex totals;
+        std::atomic<std::size_t> batches_done = 0;
+        std::atomic<std::size_t> units_done = 0;
+        std::vector<std::optional<Worker>> workers(omp_get_max_threads());
+        const auto run_batch = [&](const Batch& batch) {
+            if (batches_done > 0 && Clock::now() > work.deadline) return;
+            if (omp_get_thread_num() == 0) work.report(units_done);
+            std::optional<Worker>& worker = workers[omp_get_thread_num()];
+            if (!worker) worker.emplace(work, source, totals);
+            if (batch.is_coupled) {
+                worker->run_by_year(batch.units.front());
+            } else if (keeps_seeds) {
+                run_with_seeds(*worker, batch.units, &batch - batches.data());
+            } else {
+                worker->run_by_block(batch.units, nullptr);
+            }
+            for (const std::uint32_t unit : batch.units) work.outcome.is_done[unit] = 1;
+            units_done += batch.units.size();
+            ++batches_done;
+        };
+        const auto start = Clock::now();
+        std::for_each(batches.begin(), small.begin(), run_batch);
+        parallel_for(small.size(), [&](std::size_t index) { run_batch(small[static_cast<std::ptrdiff_t>(index)]); });
+        effort_.kernel_s += seconds_since(start);
+        return batches_done;
     }
+
+private:
+    void run_with_seeds(Worker& worker, std::span<const std::uint32_t> units, std::size_t batch) const {
+        if (!seeds_.of_batch(batch).empty()) return worker.run_by_block(seeds_.of_batch(batch));
+        std::vector<BlockSeed> cut;
+        worker.run_by_block(units, &cut);
+        seeds_.keep(batch, std::move(cut));
+    }
+
+    mutable Effort effort_;
+    mutable SeedStore seeds_;
 };
 
 }  // namespace
@@ -188,4 +260,3 @@ std::unique_ptr<Backend> make_cpu_backend() {
 }
 
 }  // namespace peatvox
-#endif

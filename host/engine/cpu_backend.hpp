@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "model/backend.hpp"
+#include "host/engine/backend.hpp"
 
 namespace peatvox {
 

@@ -7,6 +7,7 @@
 
 #include "model/physics/functions.hpp"
 
+#include "model/physics/exposure.hpp"
 #include "model/physics/groundwater.hpp"
 #include "model/physics/mechanics.hpp"
 #include "model/physics/oxidation.hpp"

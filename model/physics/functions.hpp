@@ -1,13 +1,16 @@
 // Elementary functions that all back ends share. No include guard: see all.hpp.
 
-/// The rows of a layer or of a block's columns, seen from one lane or one vector of lanes.
-template <class Real>
+/// The rows of a layer or of a column, seen from one lane or one vector of lanes.
+template <class Real, std::ptrdiff_t Stride = block_lanes>
 struct Lanes {
     float* first;
-    [[nodiscard]] PEATVOX_FUNCTION Real operator[](int row) const { return load<Real>(first + row * block_lanes); }
-    PEATVOX_FUNCTION void set(int row, Real value) const { store(value, first + row * block_lanes); }
+    [[nodiscard]] PEATVOX_FUNCTION Real operator[](int row) const { return load<Real>(first + row * Stride); }
+    PEATVOX_FUNCTION void set(int row, Real value) const { store(value, first + row * Stride); }
     PEATVOX_FUNCTION void add(int row, Real value) const { set(row, (*this)[row] + value); }
 };
+
+template <class Real>
+using ColumnLanes = Lanes<Real, column_stride>;
 
 template <class Real>
 PEATVOX_FUNCTION Real clamped(Real x, Real low, Real high) {
@@ -24,6 +27,17 @@ PEATVOX_FUNCTION Real adjusted(Real value, Adjustment by) {
     return mul_add(value, Real(by.keep), Real(by.add));
 }
 
+/// ln(1 + x) for x from 0 to 1, within 2e-6 of its value.
+template <class Real>
+PEATVOX_FUNCTION Real log_of_one_plus(Real x) {
+    Real sum = mul_add(x, Real(0.0138744845F), Real(-0.0655903064F));
+    sum = mul_add(x, sum, Real(0.148294134F));
+    sum = mul_add(x, sum, Real(-0.234545201F));
+    sum = mul_add(x, sum, Real(0.330975258F));
+    sum = mul_add(x, sum, Real(-0.499858994F));
+    return x * mul_add(x, sum, Real(0.999998574F));
+}
+
 /// 1 - exp(-x) for x up to `small_decay`.
 template <class Real>
 PEATVOX_FUNCTION Real slightly_decayed_share(Real x) {
@@ -34,7 +48,7 @@ PEATVOX_FUNCTION Real slightly_decayed_share(Real x) {
 template <class Real>
 PEATVOX_FUNCTION Real decayed_share(Real x) {
     const Real series = slightly_decayed_share(x);
-    const auto is_large = x * x > Real(small_decay * small_decay);
+    const auto is_large = minus_magnitude(x) < Real(-small_decay);
     if (!any_lane(is_large)) return series;
     return select(is_large, Real(1) - exponential(Real(0) - clamped(x, Real(-20), Real(20))), series);
 }

@@ -1,125 +1,206 @@
-// One year of water depths, left in the sample rows in aeration lengths. No include guard: see all.hpp.
+// One year of water depths. No include guard: see all.hpp.
 
 template <class Real>
-struct WaterYear {
-    Real mean_m;
-    Real deepest_m;
+PEATVOX_FUNCTION SeasonalWater<Real> seasonal_water(ColumnLanes<Real> columns, Real lift_m, Real drop_m) {
+    return {columns[column::first_level_m] - lift_m,
+            greater(columns[column::second_level_m] + drop_m - columns[column::first_level_m], Real(0))};
+}
+
+/// Where the level follows the land, as it does by default, one profile serves year after year.
+template <class Real>
+PEATVOX_FUNCTION LossProfile<Real> pass_seasonal_year(ColumnLanes<Real> columns, const SeasonalWater<Real>& water,
+                                                      const YearForcing& year, const ForcingView& forcing,
+                                                      float* scratch) {
+    const Real change_m = minus_magnitude(water.highest_m - columns[column::shallowest_m]) +
+                          minus_magnitude(water.swing_m - columns[column::swing_m]);
+    if (year.repeats_decay && !any_lane(change_m < Real(0)))
+        return {scratch, static_cast<int>(columns.first[column::slab_count * column_stride])};
+    columns.set(column::mean_depth_m, mul_add(water.swing_m, Real(0.5F), water.highest_m));
+    columns.set(column::shallowest_m, water.highest_m);
+    columns.set(column::deepest_m, water.highest_m + water.swing_m);
+    columns.set(column::swing_m, water.swing_m);
+    const LossProfile<Real> profile = seasonal_losses(water, year, forcing, scratch);
+    columns.first[column::slab_count * column_stride] = static_cast<float>(profile.slab_count());
+    return profile;
+}
+
+/// Adds a span to the year's exposure, to its mean depth, and to the range of its spans' means.
+template <class Real>
+PEATVOX_FUNCTION void book_span(ColumnLanes<Real> columns, int span, float year_share, const SpanWater<Real>& water,
+                                SpanExposure<Real>& exposure) {
+    const bool is_first = span == 0;
+    columns.set(column::mean_depth_m,
+                mul_add(water.mean_m, Real(year_share), is_first ? Real(0) : columns[column::mean_depth_m]));
+    columns.set(column::shallowest_m, is_first ? water.mean_m : lesser(columns[column::shallowest_m], water.mean_m));
+    columns.set(column::deepest_m, is_first ? water.mean_m : greater(columns[column::deepest_m], water.mean_m));
+    exposure.add_span(span, water);
+}
+
+template <class Real>
+PEATVOX_STAGE void series_water(ColumnLanes<Real> columns, Real lift_m, const float* values,
+                                SpanExposure<Real>& exposure) {
+    for (int span = 0; span < spans_per_year; ++span, values += series::rows * column_stride) {
+        const Real spread_m = load<Real>(values + series::spread_m * column_stride);
+        const SpanWater<Real> water{load<Real>(values + series::mean_m * column_stride) - lift_m, spread_m * spread_m,
+                                    load<Real>(values + series::trend_m_days * column_stride)};
+        book_span(columns, span, static_cast<float>(span_days(span, 365)) / 365, water, exposure);
+    }
+}
+
+/// One reservoir per column, drained or fed by the ditches and by any infiltration drains. Each day its depth w becomes
+///
+///     max(0, rest + memory * (w - rest) + gain * (deficit - unfed share * evaporation))
+template <class Real>
+struct Reservoir {
+    PEATVOX_FUNCTION Reservoir(ColumnLanes<Real> columns, Real lift_m, const YearForcing& year, const Parameters& p) {
+        const Real summer_m = adjusted(columns[column::first_level_m], year.summer_depth_m) - lift_m;
+        const Real winter_m = adjusted(columns[column::second_level_m], year.winter_depth_m) - lift_m;
+        depth_m = year.is_first ? greater(winter_m, Real(0)) : columns[column::water_depth_m];
+
+        // Drains are a second resistance in parallel, to the ditch level or to their own.
+        const Real infiltration = adjusted(columns[column::infiltration], year.infiltration);
+        const Real ditch_days = columns[column::resistance_days];
+        const auto has_drains = infiltration > Real(0.5F);
+        const Real drain_weight =
+            any_lane(has_drains)
+                ? select(has_drains, ditch_days / (ditch_days + Real(p.drain_resistance_days)), Real(0))
+                : Real(0);
+        const Real pressure_weight = select(infiltration > Real(1.5F), drain_weight, Real(0));
+        const Real pressure_m = adjusted(columns[column::pressure_depth_m], year.pressure_depth_m);
+        const Real resistance_days = greater(ditch_days * (Real(1) - drain_weight), Real(1e-3F));
+
+        response = decayed_share(inverse(Real(p.specific_yield) * resistance_days));
+        gain_days = response * resistance_days;
+        per_gain_days = inverse(gain_days);
+        const Real seepage_m = resistance_days * columns[column::seepage_m_day];
+        summer_rest_m = mul_add(pressure_weight, pressure_m - summer_m, summer_m) - seepage_m;
+        winter_rest_m = mul_add(pressure_weight, pressure_m - winter_m, winter_m) - seepage_m;
+    }
+
+    Real depth_m;
+    Real response;  ///< 1 - memory
+    Real gain_days, per_gain_days;
+    Real summer_rest_m, winter_rest_m;  ///< where it would settle without weather
+};
+
+/// Steps a reservoir through the days of one season. Its state is (w - rest) / gain, which leaves one multiply-add and
+/// one comparison for most days.
+template <class Real>
+class DailyBalance {
+public:
+    PEATVOX_FUNCTION DailyBalance(const Reservoir<Real>& reservoir, Real rest_m, const Parameters& p)
+        : gain_days_(reservoir.gain_days), memory_(Real(1) - reservoir.response) {
+        origin_m_ = within(rest_m, Real(3));  // a rest further off would cost digits, and pulls day by day instead
+        pull_ = reservoir.response * (rest_m - origin_m_) * reservoir.per_gain_days;
+        has_pull_ = any_lane(minus_magnitude(pull_) < Real(0));
+        surface_ = Real(0) - origin_m_ * reservoir.per_gain_days;
+        state_ = mul_add(reservoir.depth_m, reservoir.per_gain_days, surface_);
+        const Real per_fading_m(1 / (p.no_evaporation_m - p.full_evaporation_m));
+        unfed_per_state_ = gain_days_ * per_fading_m;
+        unfed_at_origin_ = (origin_m_ - Real(p.full_evaporation_m)) * per_fading_m;
+    }
+
+    PEATVOX_FUNCTION SpanWater<Real> run(const DailyWeather& weather, int span) {
+        const DailyWeather::Period* periods = weather.periods + span * periods_per_span;
+        Days days{state_, Real(0), Real(0)};
+        Real sum(0);
+        Real trend(0);
+        for (int at = 0; at < periods_per_span; ++at) {
+            // The table falls by no more than the driest spell can take.
+            const Real most_unfed = unfed_share(greater(days.state, Real(0)) + Real(periods[at].driest_spell_m));
+            if (has_pull_ || any_lane(most_unfed > Real(-1e-3F))) {
+                Days deep = days;  // a copy, so that the usual days can stay in registers
+                step_deep_period(weather, periods[at], most_unfed, deep);
+                days = deep;
+            } else {
+                step_period<Needs::nothing>(weather, periods[at], days);
+            }
+            sum = sum + days.period_sum;
+            trend = mul_add(days.period_sum, Real(periods[at].days_from_middle), trend);
+        }
+        state_ = days.state;
+        const Real per_day(periods[0].per_span_day);
+        const Real mean = sum * per_day;
+        // Whole periods show this share of a steady trend.
+        constexpr float seen_share = 1 - 1.0F / (periods_per_span * periods_per_span);
+        return {greater(depth_of(mean), Real(0)),
+                greater(mul_take(mean, mean, days.squares * per_day), Real(0)) * gain_days_ * gain_days_,
+                trend * gain_days_ * per_day * Real(1 / seen_share)};
+    }
+
+    [[nodiscard]] PEATVOX_FUNCTION Real depth_m() const { return depth_of(state_); }
+
+private:
+    enum class Needs { nothing, fading, all };
+    struct Days {
+        Real state, period_sum;
+        Real squares;  ///< of means over four days, or a last three: little varies within those
+    };
+
+    [[nodiscard]] PEATVOX_FUNCTION Real depth_of(Real state) const { return mul_add(state, gain_days_, origin_m_); }
+    /// A deep table feeds less evaporation. Still to be held between 0 and 1.
+    [[nodiscard]] PEATVOX_FUNCTION Real unfed_share(Real state) const {
+        return mul_add(state, unfed_per_state_, unfed_at_origin_);
+    }
+
+    PEATVOX_STAGE void step_deep_period(const DailyWeather& weather, const DailyWeather::Period& period,
+                                        Real most_unfed, Days& days) const {
+        Days own = days;
+        if (has_pull_ || any_lane(most_unfed > Real(0.999F))) {
+            step_period<Needs::all>(weather, period, own);
+        } else {
+            step_period<Needs::fading>(weather, period, own);
+        }
+        days = own;
+    }
+
+    template <Needs What>
+    PEATVOX_FUNCTION void step_period(const DailyWeather& weather, const DailyWeather::Period& period,
+                                      Days& days) const {
+        const std::ptrdiff_t first = period.first_day;
+        days.period_sum = step_days<What>(weather, first, true, days);
+        days.period_sum = days.period_sum + step_days<What>(weather, first + 4, true, days);
+        days.period_sum = days.period_sum + step_days<What>(weather, first + 8, period.end_day - first == 12, days);
+    }
+
+    /// Returns the sum of their states.
+    template <Needs What>
+    PEATVOX_FUNCTION Real step_days(const DailyWeather& weather, std::ptrdiff_t first, bool has_fourth,
+                                    Days& days) const {
+        Real sum = days.state = next_state<What>(weather, first, days.state);
+        sum = sum + (days.state = next_state<What>(weather, first + 1, days.state));
+        sum = sum + (days.state = next_state<What>(weather, first + 2, days.state));
+        if (has_fourth) sum = sum + (days.state = next_state<What>(weather, first + 3, days.state));
+        days.squares = mul_add(sum * Real(has_fourth ? 1.0F / 4 : 1.0F / 3), sum, days.squares);
+        return sum;
+    }
+
+    template <Needs What>
+    [[nodiscard]] PEATVOX_FUNCTION Real next_state(const DailyWeather& weather, std::ptrdiff_t day, Real state) const {
+        Real next = mul_add(memory_, state, Real(weather.deficit_m[day]));
+        if (What == Needs::all)
+            next = mul_take(clamp01(unfed_share(state)), Real(weather.evaporation_m[day]), next + pull_);
+        if (What == Needs::fading)
+            next = mul_take(greater(unfed_share(state), Real(0)), Real(weather.evaporation_m[day]), next);
+        return greater(next, surface_);  // what would stand above the land runs off
+    }
+
+    Real gain_days_, memory_, origin_m_, pull_, surface_, state_, unfed_per_state_, unfed_at_origin_;
+    bool has_pull_;
 };
 
 template <class Real>
-PEATVOX_FUNCTION void add_sample(WaterYear<Real>& water, Lanes<Real> columns, int sample, Real depth_m, float weight,
-                                 const Parameters& p) {
-    columns.set(column::first_sample + sample, depth_m * Real(1 / p.aeration_length_m));
-    water.mean_m = mul_add(depth_m, Real(weight), water.mean_m);
-    water.deepest_m = greater(water.deepest_m, depth_m);
-}
-
-/// The days of two neighbouring periods.
-template <class Real>
-struct PeriodPair {
-    Real first_sum_m, second_sum_m, sum_of_squares_m2;
-
-    /// Aeration bends at the water table, so plain means would lose 2 % of the oxidation. These two depths have the
-    /// days' mean and their variance too, with the deeper one in the period that was deeper.
-    PEATVOX_FUNCTION void sample(int first_period, int days, Real& first_m, Real& second_m) const {
-        const auto first_days =
-            static_cast<float>(period_start(first_period + 1, days) - period_start(first_period, days));
-        const auto second_days =
-            static_cast<float>(period_start(first_period + 2, days) - period_start(first_period + 1, days));
-        const Real per_day(1 / (first_days + second_days));
-        const Real mean_m = (first_sum_m + second_sum_m) * per_day;
-        const Real step_m = square_root(greater(sum_of_squares_m2 * per_day - mean_m * mean_m, Real(0)) *
-                                        Real(1 / (first_days * second_days)));
-        const Real signed_step_m = select(first_sum_m > mean_m * Real(first_days), step_m, Real(0) - step_m);
-        first_m = mul_add(signed_step_m, Real(second_days), mean_m);
-        second_m = mul_add(signed_step_m, Real(-first_days), mean_m);
+PEATVOX_STAGE void ditch_water(ColumnLanes<Real> columns, Real lift_m, const YearForcing& year,
+                               const ForcingView& forcing, SpanExposure<Real>& exposure) {
+    Reservoir<Real> reservoir(columns, lift_m, year, forcing.parameters);
+    const DailyWeather& weather = forcing.weather[year.weather];
+    for (int season = 0, span = 0; season < 3; ++season) {
+        DailyBalance<Real> balance(reservoir, season == 1 ? reservoir.summer_rest_m : reservoir.winter_rest_m,
+                                   forcing.parameters);
+        for (const int end = span + (season == 1 ? 2 : 1) * spans_per_year / 4; span < end; ++span)
+            book_span(columns, span, weather.periods[span * periods_per_span].span_share, balance.run(weather, span),
+                      exposure);
+        reservoir.depth_m = balance.depth_m();
     }
-};
-
-PEATVOX_FUNCTION float period_weight(int period, int days) {
-    return static_cast<float>(period_start(period + 1, days) - period_start(period, days)) / static_cast<float>(days);
-}
-
-/// The cosine passes each depth twice, so the samples cover half a year and each stands for both passages.
-template <class Real>
-PEATVOX_FUNCTION WaterYear<Real> seasonal_water(Lanes<Real> columns, Real lift_m, Real drop_m,
-                                                const ForcingView& forcing) {
-    const Real highest_m = columns[column::first_level_m] - lift_m;
-    const Real swing_m = columns[column::second_level_m] + drop_m - columns[column::first_level_m];
-    WaterYear<Real> water{Real(0), Real(0)};
-    for (int sample = 0; sample < forcing.parameters.samples; ++sample) {
-        const Real depth_m = mul_add(swing_m, Real(forcing.dryness[sample]), highest_m);
-        add_sample(water, columns, sample, depth_m, 0, forcing.parameters);
-    }
-    water.mean_m = mul_add(swing_m, Real(0.5F), highest_m);
-    return water;
-}
-
-template <class Real>
-PEATVOX_FUNCTION WaterYear<Real> series_water(Lanes<Real> columns, Real lift_m, const float* depths_m,
-                                              const Parameters& p) {
-    WaterYear<Real> water{Real(0), Real(0)};
-    for (int period = 0; period < periods_per_year; ++period) {
-        add_sample(water, columns, period, load<Real>(depths_m + period * block_lanes) - lift_m,
-                   period_weight(period, 365), p);
-    }
-    return water;
-}
-
-/// One reservoir per column, drained or fed by the ditches and by any infiltration drains, stepped daily.
-template <class Real>
-PEATVOX_FUNCTION WaterYear<Real> ditch_water(Lanes<Real> columns, Real lift_m, const YearForcing& year,
-                                             const ForcingView& forcing) {
-    const Parameters& p = forcing.parameters;
-    const Real summer_m = adjusted(columns[column::first_level_m], year.summer_depth_m) - lift_m;
-    const Real winter_m = adjusted(columns[column::second_level_m], year.winter_depth_m) - lift_m;
-    Real depth_m = year.is_first ? greater(winter_m, Real(0)) : columns[column::water_depth_m];
-
-    // Drains are a second resistance in parallel, to the ditch level or to their own.
-    const Real infiltration = adjusted(columns[column::infiltration], year.infiltration);
-    const Real ditch_days = columns[column::resistance_days];
-    const Real drain_weight =
-        select(infiltration > Real(0.5F), ditch_days / (ditch_days + Real(p.drain_resistance_days)), Real(0));
-    const Real pressure_weight = select(infiltration > Real(1.5F), drain_weight, Real(0));
-    const Real pressure_m = adjusted(columns[column::pressure_depth_m], year.pressure_depth_m);
-    const Real resistance_days = greater(ditch_days * (Real(1) - drain_weight), Real(1e-3F));
-
-    const Real response = decayed_share(Real(1) / (Real(p.specific_yield) * resistance_days));
-    const Real memory = Real(1) - response;
-    const Real gain_days = response * resistance_days;
-    const Real seepage_m = gain_days * columns[column::seepage_m_day];
-    const Real summer_pull_m = response * mul_add(pressure_weight, pressure_m - summer_m, summer_m) - seepage_m;
-    const Real winter_pull_m = response * mul_add(pressure_weight, pressure_m - winter_m, winter_m) - seepage_m;
-    const Real gain_days_per_m = gain_days * Real(-1 / (p.no_evaporation_m - p.full_evaporation_m));
-
-    const WeatherDay* weather = forcing.weather + year.first_weather_day;
-    WaterYear<Real> water{Real(0), Real(0)};
-    PeriodPair<Real> pair{Real(0), Real(0), Real(0)};
-    for (int period = 0, day = 0; period < periods_per_year; ++period) {
-        Real sum_m(0);
-        for (const int end = period_start(period + 1, year.days); day < end; ++day) {
-            // Arranged so that today's depth is four dependent operations from yesterday's.
-            const Real pull_m = is_summer(day, year.days) ? summer_pull_m : winter_pull_m;
-            const Real slope = gain_days_per_m * Real(weather[day].evaporation_m);
-            const Real inflow_m =
-                mul_add(slope, Real(-p.no_evaporation_m), pull_m - gain_days * Real(weather[day].rain_m));
-            const Real feeding_m = clamped(depth_m, Real(p.full_evaporation_m), Real(p.no_evaporation_m));
-            depth_m = greater(mul_add(slope, feeding_m, mul_add(memory, depth_m, inflow_m)), Real(0));
-            sum_m = sum_m + depth_m;
-            pair.sum_of_squares_m2 = mul_add(depth_m, depth_m, pair.sum_of_squares_m2);
-        }
-        if (period % 2 == 0) {
-            pair.first_sum_m = sum_m;
-            continue;
-        }
-        pair.second_sum_m = sum_m;
-        Real first_m(0);
-        Real second_m(0);
-        pair.sample(period - 1, year.days, first_m, second_m);
-        pair.sum_of_squares_m2 = Real(0);
-        add_sample(water, columns, period - 1, first_m, period_weight(period - 1, year.days), p);
-        add_sample(water, columns, period, second_m, period_weight(period, year.days), p);
-    }
-    columns.set(column::water_depth_m, depth_m);
-    return water;
+    columns.set(column::water_depth_m, reservoir.depth_m);
 }

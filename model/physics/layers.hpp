@@ -2,129 +2,70 @@
 
 template <class Real>
 struct Losses {
-    Real organic_kg_m2;
-    Real thinning_m;
-    Real consolidation_m;
-    Real shrinkage_m;
+    PEATVOX_FUNCTION Losses() : organic_kg_m2(0), thinning_m(0), consolidation_m(0), shrinkage_m(0) {}
+    Real organic_kg_m2, thinning_m, consolidation_m, shrinkage_m;
 };
-
-/// What the layers of a column need to know of its year.
-template <class Real>
-struct ColumnYear {
-    WaterYear<Real> water;
-    const float* samples;
-    int sample_count;
-    const float* temperature;
-    float decay_per_year;
-    bool decays_slowly;
-};
-
-/// How deep the last sample in use reaches, or all of them where they are in no order.
-template <class Real>
-PEATVOX_FUNCTION Real aerated_depth_m(const ColumnYear<Real>& year, const Parameters& p) {
-    if (p.mode != WaterMode::seasonal) return lesser(year.water.deepest_m, Real(p.max_depth_m));
-    const Real last_m =
-        load<Real>(year.samples + (year.sample_count - 1) * block_lanes) * Real(1.000001F * p.aeration_length_m);
-    return lesser(last_m, Real(p.max_depth_m));
-}
-
-/// Share of the oxidisable mass that a layer loses in the year.
-template <class Real>
-PEATVOX_FUNCTION Real oxidised_share(Real top_m, Real depth_taken_m, const ColumnYear<Real>& year,
-                                     const Parameters& p) {
-    Real depth_m = mul_add(depth_taken_m, Real(0.5F), top_m);
-    const Real room_m = Real(p.max_depth_m) - top_m;
-    const auto is_cut = room_m < depth_taken_m;
-    Real decay(year.decay_per_year);
-    if (any_lane(is_cut)) {
-        const Real reach_m = greater(room_m, Real(0));
-        depth_m = select(is_cut, mul_add(reach_m, Real(-0.5F), Real(p.max_depth_m)), depth_m);
-        decay = select(is_cut, decay * reach_m / greater(depth_taken_m, Real(1e-20F)), decay);
-    }
-    decay =
-        decay * (p.temperature_terms == short_temperature_terms
-                     ? exposure<short_temperature_terms>(depth_m, year.samples, year.sample_count, year.temperature, p)
-                     : exposure<long_temperature_terms>(depth_m, year.samples, year.sample_count, year.temperature, p));
-    return year.decays_slowly ? slightly_decayed_share(decay) : decayed_share(decay);
-}
 
 /// Returns the loss as rounded, so that the carbon balance closes.
 template <class Real>
-PEATVOX_FUNCTION Real remove_organic(Lanes<Real> rows, Real loss_kg_m2, Losses<Real>& losses) {
-    const Real organic_kg_m2 = rows[layer::organic_kg_m2];
-    const Real left_kg_m2 = organic_kg_m2 - loss_kg_m2;
-    const Real lost_kg_m2 = organic_kg_m2 - left_kg_m2;
-    rows.set(layer::organic_kg_m2, left_kg_m2);
+PEATVOX_FUNCTION Real leave_oxidisable(Lanes<Real> rows, Real left_kg_m2, Losses<Real>& losses) {
+    const Real lost_kg_m2 = rows[layer::oxidisable_kg_m2] - left_kg_m2;
+    rows.set(layer::oxidisable_kg_m2, left_kg_m2);
     losses.organic_kg_m2 = losses.organic_kg_m2 + lost_kg_m2;
     return lost_kg_m2;
 }
 
-template <class Real>
-PEATVOX_FUNCTION Real oxidisable_kg_m2(Lanes<Real> rows, Real floor_per_mineral) {
-    return greater(rows[layer::organic_kg_m2] - rows[layer::mineral_kg_m2] * floor_per_mineral, Real(0));
-}
-
-/// Seasonal samples run from deep to shallow, so on the way down they drop out one by one: below its own water
-/// table a sample adds nothing. Returns false when none is left.
-template <class Real>
-PEATVOX_FUNCTION bool drop_drowned_samples(Real top_m, Real& limit_m, ColumnYear<Real>& year, const Parameters& p) {
-    while (!any_lane(top_m < limit_m)) {
-        if (p.mode != WaterMode::seasonal || --year.sample_count == 0) return false;
-        limit_m = aerated_depth_m(year, p);
-    }
-    return true;
-}
-
 /// Oxidation alone, which stops at the lowest water table.
 template <class Real>
-PEATVOX_FUNCTION Losses<Real> oxidise_layers(Lanes<Real> rows, int layer_count, ColumnYear<Real> year,
-                                             const Parameters& p) {
-    Real limit_m = aerated_depth_m(year, p);
-    Losses<Real> losses{Real(0), Real(0), Real(0), Real(0)};
-    Real top_m(0);
-    for (int index = 0; index < layer_count && drop_drowned_samples(top_m, limit_m, year, p); ++index) {
-        const Real thickness_m = rows[layer::thickness_m];
-        const Real depth_taken_m = thickness_m + rows[layer::inert_m];
-
-        const Real loss_kg_m2 =
-            oxidisable_kg_m2(rows, Real(p.floor_per_mineral)) * oxidised_share(top_m, depth_taken_m, year, p);
-        const Real m_per_kg_m2 = thinning_m_per_kg_m2(thickness_m, rows[layer::organic_kg_m2],
-                                                      rows[layer::mineral_kg_m2], rows[layer::rich_m_per_kg_m2], p);
-        const Real thinning_m = m_per_kg_m2 * remove_organic(rows, loss_kg_m2, losses);
-        rows.set(layer::thickness_m, greater(thickness_m - thinning_m, Real(0)));
-        losses.thinning_m = losses.thinning_m + thinning_m;
-        top_m = top_m + depth_taken_m;
+PEATVOX_STAGE Losses<Real> oxidise_layers(Lanes<Real> rows, int layer_count, const LossProfile<Real>& profile,
+                                          const Parameters& parameters) {
+    const Parameters p = parameters;  // a copy, which the stores to the layers cannot alias
+    LossWalk<Real> walk(profile, rows.first, layer_count, layer::basic_rows * block_lanes, p);
+    Losses<Real> losses;
+    while (walk.has_next()) {
+        const Real share = walk.next_share();
+        const Real whole_m = rows[layer::whole_m];
+        const Real m_per_kg_m2 = thinning_m_per_kg_m2(rows, p);
+        const Real oxidisable_kg_m2 = rows[layer::oxidisable_kg_m2];
+        const Real lost_kg_m2 = leave_oxidisable(rows, mul_take(oxidisable_kg_m2, share, oxidisable_kg_m2), losses);
+        rows.set(layer::whole_m, greater(mul_take(m_per_kg_m2, lost_kg_m2, whole_m), Real(0)));
+        losses.thinning_m = mul_add(m_per_kg_m2, lost_kg_m2, losses.thinning_m);
         rows.first += layer::basic_rows * block_lanes;
     }
     return losses;
 }
 
+/// Takes the stress in the top layers as the one at which they are at rest.
 template <class Real>
-PEATVOX_FUNCTION void set_initial_stress(Lanes<Real> rows, int layer_count, Real water_depth_m) {
+PEATVOX_STAGE void set_initial_stress(Lanes<Real> rows, int layer_count, Real water_depth_m) {
     Overburden<Real> overburden{Real(0)};
     Real top_m(0);
     for (int index = 0; index < layer_count; ++index, rows.first += layer::extended_rows * block_lanes) {
-        const Real dry_share = share_above(water_depth_m, top_m, rows[layer::thickness_m]);
-        const Real stress_pa = overburden.descend(dry_share, rows[layer::dry_n_m2], rows[layer::submerged_n_m2]);
-        rows.set(layer::stress_pa, select(rows[layer::thickness_m] > Real(0), stress_pa, Real(0)));
-        top_m = top_m + rows[layer::thickness_m];
+        const Real dry_share = share_above(water_depth_m, top_m, rows[layer::whole_m]);
+        rows.set(layer::stress_pa, overburden.descend(dry_share, rows[layer::dry_n_m2], rows[layer::submerged_n_m2]));
+        top_m = top_m + rows[layer::whole_m];
     }
+}
+
+template <class Real>
+PEATVOX_FUNCTION void set_stress(Lanes<Real> rows, Real stress_pa) {
+    rows.set(layer::log_stress_ratio, log_of_ratio(stress_pa, rows[layer::stress_pa]));
+    rows.set(layer::stress_pa, stress_pa);
 }
 
 /// Share of its thickness that a layer loses to consolidation and creep in a year.
 template <class Real>
-PEATVOX_FUNCTION Real consolidate(Lanes<Real> rows, Real stress_pa) {
-    const Real old_stress_pa = rows[layer::stress_pa];  // 0 in fill that has just been placed
-    const Real log_ratio = log_of_ratio(stress_pa, select(old_stress_pa > Real(0), old_stress_pa, stress_pa));
+PEATVOX_FUNCTION Real consolidate(Lanes<Real> rows) {
     const Real log_year_days(5.90058205F);
     Real log_age_days = rows[layer::log_age_days];
-    const Real strain = isotache_strain(rows[layer::isotache_a], rows[layer::isotache_c],
-                                        rows[layer::isotache_exponent], log_ratio, log_year_days, log_age_days);
+    const Real strain =
+        isotache_strain(rows[layer::isotache_a], rows[layer::isotache_c], rows[layer::isotache_exponent],
+                        rows[layer::log_stress_ratio], log_year_days, log_age_days);
     rows.set(layer::log_age_days, log_age_days);
-    rows.set(layer::stress_pa, stress_pa);
     return decayed_share(strain);
 }
 
+/// Share of its thickness that a layer loses to shrinkage in a year.
 template <class Real>
 PEATVOX_FUNCTION Real ripen(Lanes<Real> rows, Real dry_share, const Parameters& p) {
     const Real n = rows[layer::ripening_n];
@@ -133,53 +74,110 @@ PEATVOX_FUNCTION Real ripen(Lanes<Real> rows, Real dry_share, const Parameters& 
     return shrinkage_share(shrinkage_factor(n, rows[layer::water_m3_kg], rows[layer::solids_m3_kg]) * change);
 }
 
-/// Oxidation by either law, with consolidation and shrinkage where they are switched on.
+/// Thins a layer by a share of its thickness, and adds that to a process's total.
 template <class Real>
-PEATVOX_FUNCTION Losses<Real> settle_layers(Lanes<Real> rows, int layer_count, Lanes<Real> columns,
-                                            const ColumnYear<Real>& year, const Parameters& p) {
-    const Real limit_m =
-        p.atlantis_law ? lesser(year.water.mean_m - columns[column::no_oxidation_m], columns[column::oxidation_depth_m])
-                       : lesser(year.water.deepest_m, Real(p.max_depth_m));
-    Losses<Real> losses{Real(0), Real(0), Real(0), Real(0)};
-    Overburden<Real> overburden{Real(0)};
-    Real top_m(0);
-    for (int index = 0; index < layer_count; ++index, rows.first += layer::extended_rows * block_lanes) {
-        Real thickness_m = rows[layer::thickness_m];
-        const Real depth_taken_m = thickness_m + rows[layer::inert_m];
-        const Real dry_share =
-            any_lane(top_m < year.water.mean_m) ? share_above(year.water.mean_m, top_m, depth_taken_m) : Real(0);
-        const Real dry_n_m2 = rows[layer::dry_n_m2];
-        const Real submerged_n_m2 = rows[layer::submerged_n_m2];
-        if (any_lane(top_m < limit_m)) {
-            // Per metre of thickness, which compaction keeps changing.
-            const Real organic_kg_m2 = rows[layer::organic_kg_m2];
-            const Real share_per_kg_m2 = thinning_m_per_kg_m2(Real(1), organic_kg_m2, rows[layer::mineral_kg_m2],
-                                                              Real(1) / greater(organic_kg_m2, Real(1e-20F)), p);
-            const Real oxidisable = oxidisable_kg_m2(rows, rows[layer::floor_per_mineral]);
-            const Real loss_kg_m2 =
-                p.atlantis_law
-                    ? lesser(oxidisable, atlantis_loss_kg_m2(rows[layer::atlantis_kg_m3_day],
-                                                             thickness_m * share_above(limit_m, top_m, depth_taken_m),
-                                                             Real(days_per_year)))
-                    : oxidisable * oxidised_share(top_m, depth_taken_m, year, p);
-            const Real share = lesser(share_per_kg_m2 * remove_organic(rows, loss_kg_m2, losses), Real(1));
-            rows.set(layer::dry_n_m2, dry_n_m2 - dry_n_m2 * share);
-            rows.set(layer::submerged_n_m2, submerged_n_m2 - submerged_n_m2 * share);
-            losses.thinning_m = mul_add(thickness_m, share, losses.thinning_m);
-            thickness_m = thickness_m - thickness_m * share;
+PEATVOX_FUNCTION void thin(Lanes<Real> rows, Real share, Real& total_m) {
+    const Real thickness_m = rows[layer::whole_m] - rows[layer::inert_m];
+    total_m = mul_add(thickness_m, share, total_m);
+    rows.set(layer::whole_m, mul_take(thickness_m, share, rows[layer::whole_m]));
+}
+
+/// What is left of a layer's oxidisable mass after a year under Atlantis's law, which holds down to `limit_m`.
+template <class Real>
+PEATVOX_FUNCTION Real left_by_atlantis_kg_m2(Lanes<Real> rows, Real top_m, Real limit_m) {
+    const Real aerated_m =
+        (rows[layer::whole_m] - rows[layer::inert_m]) * share_above(limit_m, top_m, rows[layer::whole_m]);
+    const Real loss_kg_m2 = atlantis_loss_kg_m2(rows[layer::atlantis_kg_m3_day], aerated_m, Real(days_per_year));
+    return greater(rows[layer::oxidisable_kg_m2] - loss_kg_m2, Real(0));
+}
+
+/// Oxidation takes a layer's weight away in proportion to its thinning.
+template <class Real>
+PEATVOX_FUNCTION void oxidise_compacting_layer(Lanes<Real> rows, Real left_kg_m2, Losses<Real>& losses,
+                                               const Parameters& p) {
+    const Real share_per_kg_m2 = thinning_share_per_kg_m2(rows[layer::oxidisable_kg_m2] + rows[layer::floor_kg_m2],
+                                                          rows[layer::mineral_kg_m2], p);
+    const Real share = lesser(share_per_kg_m2 * leave_oxidisable(rows, left_kg_m2, losses), Real(1));
+    rows.set(layer::dry_n_m2, mul_take(rows[layer::dry_n_m2], share, rows[layer::dry_n_m2]));
+    rows.set(layer::submerged_n_m2, mul_take(rows[layer::submerged_n_m2], share, rows[layer::submerged_n_m2]));
+    thin(rows, share, losses.thinning_m);
+}
+
+/// Oxidation by either law, in layers that compact too.
+template <class Real>
+PEATVOX_STAGE void oxidise_compacting_layers(Lanes<Real> rows, int layer_count, ColumnLanes<Real> columns,
+                                             const LossProfile<Real>& profile, const Parameters& parameters,
+                                             Losses<Real>& losses) {
+    const Parameters p = parameters;  // a copy, which the stores to the layers cannot alias
+    constexpr std::ptrdiff_t stride = layer::extended_rows * block_lanes;
+    Losses<Real> own;
+    if (p.atlantis_law) {
+        const Real limit_m =
+            lesser(columns[column::mean_depth_m] - columns[column::no_oxidation_m], columns[column::oxidation_depth_m]);
+        Real top_m(0);
+        for (int index = 0; index < layer_count && any_lane(top_m < limit_m); ++index, rows.first += stride) {
+            const Real left_kg_m2 = left_by_atlantis_kg_m2(rows, top_m, limit_m);
+            top_m = top_m + rows[layer::whole_m];
+            oxidise_compacting_layer(rows, left_kg_m2, own, p);
         }
-        if (p.consolidation) {
-            const Real share = consolidate(rows, overburden.descend(dry_share, dry_n_m2, submerged_n_m2));
-            losses.consolidation_m = mul_add(thickness_m, share, losses.consolidation_m);
-            thickness_m = thickness_m - thickness_m * share;
+    } else {
+        for (LossWalk<Real> walk(profile, rows.first, layer_count, stride, p); walk.has_next(); rows.first += stride) {
+            const Real share = walk.next_share();
+            oxidise_compacting_layer(
+                rows, mul_take(rows[layer::oxidisable_kg_m2], share, rows[layer::oxidisable_kg_m2]), own, p);
         }
-        if (p.shrinkage) {
-            const Real share = ripen(rows, dry_share, p);
-            losses.shrinkage_m = mul_add(thickness_m, share, losses.shrinkage_m);
-            thickness_m = thickness_m - thickness_m * share;
-        }
-        rows.set(layer::thickness_m, thickness_m);
-        top_m = top_m + depth_taken_m;
     }
+    losses.organic_kg_m2 = own.organic_kg_m2;
+    losses.thinning_m = own.thinning_m;
+}
+
+/// Notes in each layer how much of it is dry, and how its stress has changed. Returns how many are not under water.
+template <class Real>
+PEATVOX_STAGE int weigh_layers(Lanes<Real> rows, int layer_count, Real water_m, bool consolidates) {
+    constexpr std::ptrdiff_t stride = layer::extended_rows * block_lanes;
+    Overburden<Real> overburden{Real(0)};
+    Real above_water_m = water_m;
+    int dry_count = 0;
+    for (; dry_count < layer_count && any_lane(above_water_m > Real(0)); ++dry_count, rows.first += stride) {
+        const Real whole_m = rows[layer::whole_m];
+        const bool is_dry = !any_lane(above_water_m < greater(whole_m, Real(1e-9F)));
+        const Real dry_share = is_dry ? Real(1) : share_above(above_water_m, Real(0), whole_m);
+        rows.set(layer::dry_share, dry_share);
+        if (consolidates)
+            set_stress(rows, overburden.descend(dry_share, rows[layer::dry_n_m2], rows[layer::submerged_n_m2]));
+        above_water_m = above_water_m - whole_m;
+    }
+    for (int index = dry_count; consolidates && index < layer_count; ++index, rows.first += stride)
+        set_stress(rows, overburden.descend(rows[layer::submerged_n_m2]));
+    return dry_count;
+}
+
+template <class Real>
+PEATVOX_STAGE Real consolidate_layers(Lanes<Real> rows, int layer_count) {
+    Real total_m(0);
+    for (int index = 0; index < layer_count; ++index, rows.first += layer::extended_rows * block_lanes)
+        thin(rows, consolidate(rows), total_m);
+    return total_m;
+}
+
+template <class Real>
+PEATVOX_STAGE Real shrink_layers(Lanes<Real> rows, int dry_count, const Parameters& p) {
+    Real total_m(0);
+    for (int index = 0; index < dry_count; ++index, rows.first += layer::extended_rows * block_lanes)
+        thin(rows, ripen(rows, rows[layer::dry_share], p), total_m);
+    return total_m;
+}
+
+/// Oxidation, with consolidation and shrinkage where they are switched on. All act on the column as the year found it.
+template <class Real>
+PEATVOX_FUNCTION Losses<Real> settle_layers(Lanes<Real> rows, int layer_count, ColumnLanes<Real> columns,
+                                            const LossProfile<Real>& profile, const Parameters& p) {
+    Losses<Real> losses;
+    const int dry_count = p.consolidation || p.shrinkage
+                              ? weigh_layers(rows, layer_count, columns[column::mean_depth_m], p.consolidation)
+                              : 0;
+    oxidise_compacting_layers(rows, layer_count, columns, profile, p, losses);
+    if (p.consolidation) losses.consolidation_m = consolidate_layers(rows, layer_count);
+    if (p.shrinkage) losses.shrinkage_m = shrink_layers(rows, dry_count, p);
     return losses;
 }

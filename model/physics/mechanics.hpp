@@ -5,12 +5,20 @@ template <class Real>
 struct Overburden {
     Real above_pa;
 
-    /// Effective stress at the middle of the next layer, of which `dry_share` lies above the water table.
+    /// Mean effective stress in the next layer, of which `dry_share` lies above the water table.
     PEATVOX_FUNCTION Real descend(Real dry_share, Real dry_n_m2, Real submerged_n_m2) {
         const Real buoyancy_n_m2 = dry_n_m2 - submerged_n_m2;
-        const Real upper_half_pa = mul_add(lesser(dry_share, Real(0.5F)), buoyancy_n_m2, Real(0.5F) * submerged_n_m2);
-        const Real stress_pa = greater(above_pa + upper_half_pa, Real(10));
+        const Real dry_load_share = dry_share * mul_add(dry_share, Real(-0.5F), Real(1));
+        const Real own_pa = mul_add(dry_load_share, buoyancy_n_m2, Real(0.5F) * submerged_n_m2);
+        const Real stress_pa = greater(above_pa + own_pa, Real(10));
         above_pa = above_pa + mul_add(dry_share, buoyancy_n_m2, submerged_n_m2);
+        return stress_pa;
+    }
+
+    /// The same for a layer that lies wholly under water.
+    PEATVOX_FUNCTION Real descend(Real submerged_n_m2) {
+        const Real stress_pa = greater(mul_add(Real(0.5F), submerged_n_m2, above_pa), Real(10));
+        above_pa = above_pa + submerged_n_m2;
         return stress_pa;
     }
 };
@@ -20,20 +28,17 @@ PEATVOX_FUNCTION Real share_above(Real level_m, Real top_m, Real thickness_m) {
     return clamp01((level_m - top_m) / greater(thickness_m, Real(1e-9F)));
 }
 
-/// ln((1 + u) / (1 - u)) for |u| up to 1/3. It keeps its digits where the ratio is all but 1.
+/// ln((1 + u) / (1 - u)) for |u| up to 0.1. It keeps its digits where the ratio is all but 1.
 template <class Real>
 PEATVOX_FUNCTION Real twice_artanh(Real u) {
     const Real uu = u * u;
-    return u * mul_add(uu,
-                       mul_add(uu, mul_add(uu, mul_add(uu, Real(2.0F / 9), Real(2.0F / 7)), Real(2.0F / 5)),
-                               Real(2.0F / 3)),
-                       Real(2));
+    return u * mul_add(uu, mul_add(uu, Real(2.0F / 5), Real(2.0F / 3)), Real(2));
 }
 
 template <class Real>
 PEATVOX_FUNCTION Real log_of_ratio(Real above, Real below) {
-    const Real u = (above - below) / (above + below);
-    const auto is_far = u * u > Real(0.1F);
+    const Real u = (above - below) * inverse(above + below);
+    const auto is_far = u * u > Real(0.01F);
     return any_lane(is_far) ? select(is_far, logarithm(above / below), twice_artanh(u)) : twice_artanh(u);
 }
 
@@ -43,10 +48,10 @@ PEATVOX_FUNCTION Real log_of_ratio(Real above, Real below) {
 template <class Real>
 PEATVOX_FUNCTION Real isotache_strain(Real a, Real c, Real exponent, Real log_ratio, Real log_step_days,
                                       Real& log_age_days) {
-    const Real log_loaded_age = log_age_days - exponent * log_ratio;
+    const Real log_loaded_age = mul_take(exponent, log_ratio, log_age_days);
     const Real gap = log_step_days - log_loaded_age;
-    const Real smaller = exponential(greater(lesser(gap, Real(0) - gap), Real(-40)));
-    const Real ageing = greater(gap, Real(0)) + twice_artanh(smaller / (smaller + Real(2)));  // ln(1 + e^gap)
+    const Real ageing =  // ln(1 + e^gap)
+        greater(gap, Real(0)) + log_of_one_plus(exponential(greater(minus_magnitude(gap), Real(-40))));
     log_age_days = log_loaded_age + ageing;
     return mul_add(a, log_ratio, c * ageing);
 }

@@ -1,36 +1,36 @@
-// Oxidation of one layer. No include guard: see all.hpp.
+// What oxidation does to one layer. No include guard: see all.hpp.
 
-/// Mean over the year of aeration times the temperature factor, the latter relative to the year's mean.
-/// `water` holds the year's water depths in aeration lengths; `terms` a polynomial in depth for each.
-template <int TermCount, class Real>
-PEATVOX_FUNCTION Real exposure(Real depth_m, const float* water, int samples, const float* terms, const Parameters& p) {
-    const Real depth = depth_m * Real(1 / p.aeration_length_m);
-    const Real x = mul_add(depth_m, Real(2 / p.max_depth_m), Real(-1));
-    Real sum(0);
-    for (int sample = 0; sample < samples; ++sample, water += block_lanes, terms += TermCount) {
-        Real temperature_factor(terms[TermCount - 1]);
-        for (int term = TermCount - 2; term >= 0; --term) {
-            temperature_factor = mul_add(temperature_factor, x, Real(terms[term]));
-        }
-        // Negated, which lets the subtraction take its operand straight from memory.
-        const Real minus_aeration = clamped(depth - load<Real>(water), Real(-1), Real(0));
-        sum = mul_add(minus_aeration, temperature_factor, sum);
-    }
-    return Real(0) - sum;
-}
-
-/// Metres of thinning per kg/m2 lost. Organic-rich soil loses volume in step with mass, at `rich_m_per_kg_m2`;
-/// in mineral soil the skeleton stays.
+/// Share of the lost volume that shows as thinning: all of it in organic-rich soil, and none where a mineral skeleton
+/// stays. It comes divided by the organic mass, so that one division serves both.
 template <class Real>
-PEATVOX_FUNCTION Real thinning_m_per_kg_m2(Real thickness_m, Real organic_kg_m2, Real mineral_kg_m2,
-                                           Real rich_m_per_kg_m2, const Parameters& p) {
-    const auto is_lean = organic_kg_m2 < mineral_kg_m2 * Real(p.rich_per_mineral);
-    if (!any_lane(is_lean)) return rich_m_per_kg_m2;
+PEATVOX_FUNCTION Real shown_share_per_kg_m2(Real organic_kg_m2, Real mineral_kg_m2, const Parameters& p) {
     const Real organic = greater(organic_kg_m2, Real(1e-15F));
-    const Real per_product = Real(1) / (organic * (organic + mineral_kg_m2));  // one division serves two
+    const Real per_product = Real(1) / (organic * (organic + mineral_kg_m2));
     const Real fraction = organic * organic * per_product;
     const Real step = erf_step((fraction - Real(p.thinning_midpoint)) * Real(1 / p.thinning_width));
-    return select(is_lean, thickness_m * (organic + mineral_kg_m2) * per_product * step, rich_m_per_kg_m2);
+    return (organic + mineral_kg_m2) * per_product * step;
+}
+
+/// Metres of thinning per kg/m2 lost, in a layer that nothing else compacts.
+template <class Real>
+PEATVOX_FUNCTION Real thinning_m_per_kg_m2(Lanes<Real> rows, const Parameters& p) {
+    const Real oxidisable_kg_m2 = rows[layer::oxidisable_kg_m2];
+    const Real mineral_kg_m2 = rows[layer::mineral_kg_m2];
+    const auto is_lean = oxidisable_kg_m2 < mineral_kg_m2 * Real(p.rich_per_mineral - p.floor_per_mineral);
+    if (!any_lane(is_lean)) return rows[layer::rich_m_per_kg_m2];
+    const Real organic_kg_m2 = mul_add(mineral_kg_m2, Real(p.floor_per_mineral), oxidisable_kg_m2);
+    const Real thickness_m = rows[layer::whole_m] - rows[layer::inert_m];
+    return select(is_lean, thickness_m * shown_share_per_kg_m2(organic_kg_m2, mineral_kg_m2, p),
+                  rows[layer::rich_m_per_kg_m2]);
+}
+
+/// The same as a share of the layer's thickness, for layers that compact too.
+template <class Real>
+PEATVOX_FUNCTION Real thinning_share_per_kg_m2(Real organic_kg_m2, Real mineral_kg_m2, const Parameters& p) {
+    const Real if_rich = inverse(greater(organic_kg_m2, Real(1e-20F)));
+    const auto is_lean = organic_kg_m2 < mineral_kg_m2 * Real(p.rich_per_mineral);
+    return any_lane(is_lean) ? select(is_lean, shown_share_per_kg_m2(organic_kg_m2, mineral_kg_m2, p), if_rich)
+                             : if_rich;
 }
 
 /// Atlantis's law: a fixed rate per volume of aerated soil.

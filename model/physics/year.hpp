@@ -2,7 +2,7 @@
 
 /// Lowers the water level after the land, and returns how far it then stands above its given depth.
 template <class Real>
-PEATVOX_FUNCTION Real follow_subsidence(Lanes<Real> columns, Real indexation) {
+PEATVOX_FUNCTION Real follow_subsidence(ColumnLanes<Real> columns, Real indexation) {
     const Real followed_m =
         select(columns[column::in_level_area] > Real(0), columns[column::area_sunk_m], columns[column::sunk_m]);
     columns.add(column::level_drop_m, indexation * (followed_m - columns[column::followed_m]));
@@ -10,71 +10,69 @@ PEATVOX_FUNCTION Real follow_subsidence(Lanes<Real> columns, Real indexation) {
     return columns[column::sunk_m] - columns[column::level_drop_m];
 }
 
-/// The top layer is kept empty for the fill. The surface rises and the water stays where it was.
+/// What moves the land against the water in one year.
 template <class Real>
-PEATVOX_FUNCTION void place_fill(Lanes<Real> top_layer, Lanes<Real> columns, const Parameters& p) {
+struct Movements {
+    Real lift_m;  ///< of the water level, against its given depth
+    Real drop_m;  ///< of the lowest seasonal level
+    Real deep_m;  ///< subsidence from below
+};
+
+template <class Real>
+PEATVOX_FUNCTION Movements<Real> move_levels(ColumnLanes<Real> columns, const float* yearly_maps,
+                                             const YearForcing& year, int year_index) {
+    Real indexation = columns[column::indexation];
+    Movements<Real> moved{adjusted(columns[column::raise_m], year.raise_m),
+                          adjusted(columns[column::drought_drop_m], year.drought_drop_m), columns[column::deep_m_year]};
+    if (yearly_maps != nullptr) {
+        const float* rows = yearly_maps + year_index * yearly::rows * column_stride;
+        moved.lift_m = moved.lift_m + load<Real>(rows + yearly::stage_m * column_stride);
+        indexation = indexation + load<Real>(rows + yearly::indexation * column_stride);
+        moved.deep_m = moved.deep_m + load<Real>(rows + yearly::deep_m * column_stride);
+    }
+    if (year.places_fill) {
+        // The surface rises and the water stays where it was.
+        columns.set(column::placed_fill_m, columns[column::fill_m]);
+        columns.add(column::water_depth_m, columns[column::fill_m]);
+    }
+    moved.lift_m = moved.lift_m + follow_subsidence(columns, adjusted(indexation, year.indexation)) -
+                   columns[column::placed_fill_m];
+    return moved;
+}
+
+/// The top layer is kept empty for the fill, which starts at rest under its own weight.
+template <class Real>
+PEATVOX_FUNCTION void place_fill(Lanes<Real> top_layer, ColumnLanes<Real> columns, const Parameters& p) {
     const Real fill_m = columns[column::fill_m];
-    top_layer.set(layer::thickness_m, fill_m);
+    top_layer.set(layer::whole_m, fill_m);
     top_layer.set(layer::dry_n_m2, fill_m * Real(p.fill_dry_n_m3));
     top_layer.set(layer::submerged_n_m2, fill_m * Real(p.fill_submerged_n_m3));
-    top_layer.set(layer::stress_pa, Real(0));
-    columns.add(column::water_depth_m, fill_m);
+    set_initial_stress(top_layer, 1, columns[column::mean_depth_m]);
+}
+
+/// Oxidises and settles the layers under the year's water, which the column's rows already hold.
+template <class Real, bool Extended>
+PEATVOX_FUNCTION Losses<Real> age_layers(const ColumnMemory& memory, const Movements<Real>& moved,
+                                         const LossProfile<Real>& profile, const YearForcing& year,
+                                         const Parameters& p) {
+    const ColumnLanes<Real> columns{memory.column};
+    const Lanes<Real> layers{memory.layers};
+    if constexpr (Extended) {
+        // The soil starts at rest under the water table as given, so a first-year measure is a load step.
+        if (year.is_first && p.consolidation)
+            set_initial_stress(layers, memory.layer_count,
+                               columns[column::mean_depth_m] + moved.lift_m - Real(0.5F) * moved.drop_m);
+        if (year.places_fill) place_fill(layers, columns, p);
+        return settle_layers(layers, memory.layer_count, columns, profile, p);
+    } else {
+        return oxidise_layers(layers, memory.layer_count, profile, p);
+    }
 }
 
 template <class Real, bool Extended>
-PEATVOX_FUNCTION void advance_year(const BatchView& batch, const ForcingView& forcing, std::ptrdiff_t block_index,
-                                   std::ptrdiff_t lane, int year_index) {
-    const Parameters& p = forcing.parameters;
-    const Block block = batch.blocks[block_index];
-    const YearForcing& year = forcing.years[block.group * forcing.year_count + year_index];
-    const Lanes<Real> columns{batch.columns + block_index * batch.column_rows * block_lanes + lane};
-    const Lanes<Real> layers{batch.layers + block.first_layer_value + lane};
-    if (year.is_submerged) {
-        for (int row = 0; row <= column::mean_depth_m; ++row) columns.set(row, Real(0));
-        return;
-    }
-
-    Real indexation = columns[column::indexation];
-    Real lift_m = adjusted(columns[column::raise_m], year.raise_m);
-    Real deep_m = columns[column::deep_m_year];
-    if (batch.yearly != nullptr) {
-        const float* rows =
-            batch.yearly + (block_index * forcing.year_count + year_index) * yearly::rows * block_lanes + lane;
-        lift_m = lift_m + load<Real>(rows + yearly::stage_m * block_lanes);
-        indexation = indexation + load<Real>(rows + yearly::indexation * block_lanes);
-        deep_m = deep_m + load<Real>(rows + yearly::deep_m * block_lanes);
-    }
-    if (year.places_fill) columns.set(column::placed_fill_m, columns[column::fill_m]);
-    lift_m =
-        lift_m + follow_subsidence(columns, adjusted(indexation, year.indexation)) - columns[column::placed_fill_m];
-    if (Extended && year.places_fill && !year.is_first) place_fill(layers, columns, p);
-
-    const Real drop_m = adjusted(columns[column::drought_drop_m], year.drought_drop_m);
-    ColumnYear<Real> state{
-        {Real(0), Real(0)},  columns.first + column::first_sample * block_lanes,
-        p.samples,           forcing.temperature + (year.days - 365) * p.samples * p.temperature_terms,
-        year.decay_per_year, year.decays_slowly};
-    if (p.mode == WaterMode::seasonal) {
-        state.water = seasonal_water(columns, lift_m, drop_m, forcing);
-    } else if (p.mode == WaterMode::ditch) {
-        state.water = ditch_water(columns, lift_m, year, forcing);
-    } else {
-        const float* depths_m =
-            batch.series + (block_index * batch.series_years + year.series_year) * periods_per_year * block_lanes;
-        state.water = series_water(columns, lift_m, depths_m + lane, p);
-    }
-
-    Losses<Real> losses{Real(0), Real(0), Real(0), Real(0)};
+PEATVOX_FUNCTION void book_losses(ColumnLanes<Real> columns, const Losses<Real>& losses, Real deep_m,
+                                  const Parameters& p) {
     if constexpr (Extended) {
-        if (year.is_first) {
-            // The soil starts at rest under the water table as given, so a first-year measure is a load step.
-            if (p.consolidation)
-                set_initial_stress(layers, block.layer_count, state.water.mean_m + lift_m - Real(0.5F) * drop_m);
-            const Real water_depth_m = columns[column::water_depth_m];
-            if (year.places_fill) place_fill(layers, columns, p);
-            columns.set(column::water_depth_m, water_depth_m);
-        }
-        losses = settle_layers(layers, block.layer_count, columns, state, p);
         columns.set(column::consolidation_mm, losses.consolidation_m * Real(1000));
         columns.set(column::shrinkage_mm, losses.shrinkage_m * Real(1000));
         columns.set(column::deep_mm, deep_m * Real(1000));
@@ -82,28 +80,45 @@ PEATVOX_FUNCTION void advance_year(const BatchView& batch, const ForcingView& fo
         columns.add(column::shrunk_m, losses.shrinkage_m);
         columns.add(column::deep_sunk_m, deep_m);
         columns.add(column::sunk_m, losses.consolidation_m + losses.shrinkage_m + deep_m);
-    } else {
-        losses = oxidise_layers(layers, block.layer_count, state, p);
     }
     columns.add(column::sunk_m, losses.thinning_m);
     columns.set(column::oxidation_t_ha, losses.organic_kg_m2 * Real(p.t_co2_ha_per_kg_m2));
     columns.set(column::thinning_mm, losses.thinning_m * Real(1000));
-    columns.set(column::mean_depth_m, state.water.mean_m);
-    store_wetness(state.water.mean_m, columns[column::is_peatland], columns.first + column::flooded_share * block_lanes,
-                  block_lanes, p);
+    store_wetness(columns[column::mean_depth_m], columns[column::is_peatland],
+                  columns.first + column::flooded_share * column_stride, column_stride, p);
 }
 
-/// Adds `sign` times the organic mass that some neighbouring lanes hold now, for the carbon balance.
-template <int LaneCount>
-PEATVOX_FUNCTION void add_organic_stock(const BatchView& batch, std::size_t position, bool extended, double sign,
-                                        double* sums_kg_m2) {
-    const Block block = batch.blocks[position / block_lanes];
-    const std::ptrdiff_t stride = (extended ? layer::extended_rows : layer::basic_rows) * block_lanes;
-    const float* organic_kg_m2 =
-        batch.layers + block.first_layer_value + layer::organic_kg_m2 * block_lanes + position % block_lanes;
-    double stock_kg_m2[LaneCount] = {};
-    for (int index = 0; index < block.layer_count; ++index, organic_kg_m2 += stride) {
-        for (int lane = 0; lane < LaneCount; ++lane) stock_kg_m2[lane] += organic_kg_m2[lane];
+/// Finds the year's water table, and what soil loses under it at each depth.
+template <class Real, bool IsSeasonal>
+PEATVOX_FUNCTION LossProfile<Real> pass_water_year(const ColumnMemory& memory, const Movements<Real>& moved,
+                                                   const YearForcing& year, const ForcingView& forcing) {
+    const ColumnLanes<Real> columns{memory.column};
+    if constexpr (IsSeasonal) {
+        return pass_seasonal_year(columns, seasonal_water(columns, moved.lift_m, moved.drop_m), year, forcing,
+                                  memory.profile);
+    } else {
+        SpanExposure<Real> exposure(memory.profile, forcing);
+        if (forcing.parameters.mode == WaterMode::ditch) {
+            ditch_water(columns, moved.lift_m, year, forcing, exposure);
+        } else {
+            series_water(columns, moved.lift_m,
+                         memory.series + year.series_year * series::values_per_year * column_stride, exposure);
+        }
+        return exposure.losses(year);
     }
-    for (int lane = 0; lane < LaneCount; ++lane) sums_kg_m2[position + lane] += sign * stock_kg_m2[lane];
+}
+
+template <class Real, bool Extended, bool IsSeasonal>
+PEATVOX_FUNCTION void advance_year(const ColumnMemory& memory, const ForcingView& forcing, const YearForcing& year,
+                                   int year_index) {
+    const Parameters& p = forcing.parameters;
+    const ColumnLanes<Real> columns{memory.column};
+    if (year.is_submerged) {
+        PEATVOX_UNROLL
+        for (int row = 0; row <= column::deepest_m; ++row) columns.set(row, Real(0));
+        return;
+    }
+    const Movements<Real> moved = move_levels(columns, memory.yearly, year, year_index);
+    const LossProfile<Real> profile = pass_water_year<Real, IsSeasonal>(memory, moved, year, forcing);
+    book_losses<Real, Extended>(columns, age_layers<Real, Extended>(memory, moved, profile, year, p), moved.deep_m, p);
 }

@@ -4,7 +4,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include "host/demo.hpp"
 #include "host/inspection.hpp"
 #include "host/job.hpp"
 #include "tests/support.hpp"
@@ -47,9 +46,9 @@ TEST(Habitats, CorrectedMethaneFollowsFromTheVegetationTable) {
 TEST(Model, EveryInstructionSetAndBackEndAgreesOnTheDemo) {
     const ScratchFolder folder;
     Reporter silent;
-    const Scenario base = Scenario::from_file(write_demo(folder.path, false, silent),
-                                              {"subsurface.bbox=[113000, 452000, 115000, 454000]", "end_year=2029",
-                                               "land_use.large_polders=[]", "land_use.sres=B1"});
+    const Scenario base =
+        demo_scenario().with_settings({"subsurface.bbox=[113000, 452000, 115000, 454000]", "end_year=2029",
+                                       "land_use.large_polders=[]", "land_use.sres=B1"});
     Model cpu({"cpu"});
     Model thrust_host({"thrust-host", 2, 4});
     for (const Scenario& scenario : {base, base.with_settings({"groundwater.mode=ditch", "processes.consolidation=true",
@@ -77,6 +76,36 @@ TEST(Model, EveryInstructionSetAndBackEndAgreesOnTheDemo) {
         run_job(cpu, base.with({{"subsurface.geotop", store}, {"output.voxels", true}, {"output.geotiff", true}}),
                 {folder.path / "out"}, alone, silent);
     EXPECT_EQ(stored->total(4), cpu.run(base, silent).total(4));
+}
+
+TEST(Model, ShortRunsOnKeptBlocksGiveTheBitsOfFreshOnes) {
+    Reporter silent;
+    const Scenario base = demo_scenario().with_settings(
+        {"subsurface.bbox=[113000, 452000, 115000, 454000]", "end_year=2032", "land_use.large_polders=[]"});
+    Model kept({"cpu"});
+    for (const char* change : {"groundwater.raise_m=0.3", "groundwater.raise_m=-0.9", "oxidation.decay_per_year=0.04",
+                               "oxidation.decay_per_year=0.9", "oxidation.thinning_midpoint=0.45", "land_use.sres=B1",
+                               "land_use.sres=B1", "land_use.sres=B1"}) {
+        const Scenario scenario = base.with_settings({change});
+        const Result in_long_run =
+            Model({"cpu"}).run(scenario.with_settings({"end_year=2040", "output.map_years=[2025, 2032]"}), silent);
+        const Result found = kept.run(scenario, silent);
+        EXPECT_EQ(found.total(7), in_long_run.total(7)) << change;
+        EXPECT_EQ(found.outcome.kept, in_long_run.outcome.kept) << change;
+    }
+}
+
+TEST(Model, AutoTakesAGpuOnlyForWorkThatRepaysItsStart) {
+    const ScratchFolder folder;
+    const nlohmann::json settings{
+        {"subsurface.profile", folder.file("peat.csv", "thickness_m,organic_fraction\n2,0.8\n")},
+        {"groundwater.ghg", 0.2},
+        {"groundwater.glg", 0.6},
+        {"end_year", 2100}};
+    Reporter silent;
+    const auto one_column = Model({"cpu"}).set_up(Scenario::from_json(settings.dump(), "/"), silent);
+    EXPECT_FALSE(repays_gpu(*one_column, 40'000));
+    EXPECT_TRUE(repays_gpu(*one_column, 850'000));
 }
 
 }  // namespace

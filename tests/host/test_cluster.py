@@ -45,11 +45,11 @@ def need_mpi():
         pytest.skip("needs mpirun")
 
 
-def test_ranks_change_no_byte(job):
+def test_ranks_change_no_byte(job, backend):
     need_mpi()
-    alone = job.run(command=job.command)
+    alone = job.run(*backend, command=job.command)
     for ranks in (1, 2, 3):
-        shared = job.run("--threads", 1, command=job.command, launcher=[*MPIRUN, "-n", str(ranks)])
+        shared = job.run(*backend, "--threads", 1, command=job.command, launcher=[*MPIRUN, "-n", str(ranks)])
         assert shared.record["ranks"] == ranks
         assert_same(shared, alone)
 
@@ -231,7 +231,7 @@ def test_a_damaged_or_newer_store_is_refused(study):
     assert "format version 99, which is too new" in study.refusal()
 
 
-def test_version_1_of_every_stored_format_still_opens(tmp_path):
+def test_version_1_of_every_stored_format_still_opens(tmp_path, backend):
     """tests/data/version_1 was written by release 1.0. Never write it again: add a folder for a new version."""
     shutil.copytree(ROOT / "tests/data/version_1", tmp_path, dirs_exist_ok=True)
     stored = Run(tmp_path / "results")
@@ -240,7 +240,7 @@ def test_version_1_of_every_stored_format_still_opens(tmp_path):
         ("run", "stopped_run", ("--resume",)),
         ("ensemble", "stopped_ensemble", ("--resume",)),
     ):
-        done = peatvox(command, tmp_path / "scenario.toml", "--out", tmp_path / out, *flags)
+        done = peatvox(command, tmp_path / "scenario.toml", "--out", tmp_path / out, *flags, *backend)
         assert not flags or "resuming with 1 of 2" in done.stderr
         assert Run(tmp_path / out).co2[:3] == approx(stored.co2, rel=1e-4)
     assert "+0.0 %" in peatvox("compare", stored.folder, stored.folder).stdout

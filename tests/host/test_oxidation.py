@@ -38,6 +38,19 @@ def test_random_profiles_meet_the_same_tolerance(study, seed):
     assert run.summary.subsidence_mm.to_numpy() == approx(thinning, rel=0.01, abs=0.05)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_thick_layers_of_rich_peat_meet_it_for_two_centuries(study, seed):
+    random = np.random.default_rng(seed)
+    cover_m, peat_m = random.choice([0, 0.13, 0.35]), random.choice([0.25, 1, 4])
+    horizons = [(cover_m, 0), (peat_m, random.choice([0.65, 0.8, 0.95])), (2, 0)]
+    ghg = round(random.uniform(-0.1, 0.6), 2)
+    water = {"ghg": ghg, "glg": ghg + float(random.choice([0, 0.1, 0.9])), "indexation": random.uniform()}
+    run = study.profile(*horizons).run(end_year=2224, **{f"groundwater__{key}": value for key, value in water.items()})
+    co2, thinning, *_ = plain_model.simulate(horizons, 200, **water)
+    assert run.co2 == approx(co2, rel=0.01, abs=0.05)
+    assert run.summary.subsidence_mm.to_numpy() == approx(thinning, rel=0.01, abs=0.05)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_carbon_balances_and_maps_add_up(study, seed, backend):
     run = mixed_polder(study, seed).run(*backend, end_year=2060, land_use__sres="B1", output__voxels=True)

@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pandas as pd
+import plain_model
 import pytest
 import validation
 import xarray as xr
@@ -94,6 +95,32 @@ def test_ditch_mode_follows_its_equations(study, backend):
     years = pd.DataFrame(days, columns=["depth", "deficit"]).groupby(weather.date.dt.year)
     assert run.maps.water_depth.to_numpy().ravel() == approx(years.depth.mean().to_numpy(), abs=1e-4)
     assert run.summary.rainfall_deficit_mm.to_numpy() == approx(years.deficit.max().to_numpy())
+
+
+@pytest.mark.parametrize(
+    ("ditch_m", "spacing_m", "seepage_mm", "specific_yield"),
+    [(0.2, 30, 0, 0.15), (0.5, 60, 0, 0.05), (1.0, 120, -0.4, 0.15), (0.7, 10, 0, 0.3), (0.6, 900, 0.3, 0.15)],
+)
+def test_spans_stand_for_daily_water_depths(study, backend, ditch_m, spacing_m, seepage_mm, specific_yield):
+    """From a table that is mostly at the surface to one that feeds no evaporation, or would settle 20 m off."""
+    study.profile((0.15, 0), (4, 0.8)).ditches().set(
+        groundwater__summer_depth_m=ditch_m,
+        groundwater__winter_depth_m=ditch_m,
+        groundwater__ditch_spacing_m=spacing_m,
+        groundwater__seepage_mm_day=seepage_mm,
+        groundwater__specific_yield=specific_yield,
+    )
+    weather = daily_weather((2025, 2027))[:365]
+    resistance, depth, depths = 105 + spacing_m**2 / 15, ditch_m, []
+    for day in weather.itertuples():
+        demand_mm = np.clip((1.4 - depth) / 0.6, 0, 1) * day.evaporation_mm - day.rain_mm - seepage_mm
+        balance = ditch_m + resistance * demand_mm / 1000
+        depth = max(0, balance + (depth - balance) * np.exp(-1 / (specific_yield * resistance)))
+        depths.append(depth)
+    run = study.run(*backend, end_year=2025, climate__warming_c=float(10.5 - weather.temperature_c.mean()))
+    lost_kg_m2 = plain_model.Layers([(0.15, 0), (4, 0.8)]).loss(np.array(depths)[:, None]).sum()
+    assert float(run.maps.water_depth[0, 0, 0]) == approx(np.mean(depths), abs=1e-4)
+    assert run.co2[0] == approx(lost_kg_m2 * 0.55 * 44 / 1.2, rel=0.02, abs=0.05)
 
 
 def test_ditch_settings_as_number_map_polygon_field_or_measure(study):

@@ -23,9 +23,10 @@ def real_voxels(name):
 
 
 @pytest.mark.parametrize("name", ["geotop/utrecht_science_park.nc", "geotop/goeree_57000_425000.csv"])
-def test_geotop_placement_and_peat(study, name):
+def test_geotop_placement_and_peat(study, name, backend):
     table = real_voxels(name)
-    run = study.run(subsurface__geotop=real_file(name), output__voxels=True)
+    run = study.run(*backend, subsurface__geotop=real_file(name), output__voxels=True)
+    assert run.co2 == approx(study.run("--backend", "cpu", subsurface__geotop=real_file(name)).co2, rel=1e-5)
     top = table.groupby(["x", "y"]).z.transform("max")
     assert run.summary.area_ha[2025] == len(table.groupby(["x", "y"]))
     assert run.summary.peat_area_ha[2025] == len(table[(table.lithok == 1) & (top - table.z < 1.2)].groupby(["x", "y"]))

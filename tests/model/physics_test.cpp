@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "host/materials.hpp"
@@ -11,7 +12,10 @@ namespace peatvox::scalar {
 namespace {
 
 constexpr Parameters usual{.samples = 1,
-                           .temperature_terms = short_temperature_terms,
+                           .slabs = 12,
+                           .slab_m = 0.1F,
+                           .slabs_per_m = 10,
+                           .lengths_per_m = 2.5F,
                            .aeration_length_m = 0.4F,
                            .max_depth_m = 1.2F,
                            .floor_per_mineral = 1.0F / 19,
@@ -24,6 +28,8 @@ TEST(Functions, FollowTheStandardLibrary) {
         const double x = step / 100.0;
         EXPECT_NEAR(erf_step(static_cast<float>(x)), (1 + std::erf(x)) / 2, 3e-5) << x;
         EXPECT_NEAR(decayed_share(x), -std::expm1(-x), 2e-5 * std::abs(std::expm1(-x))) << x;
+        const double share = std::abs(x) / 5;
+        EXPECT_NEAR(log_of_one_plus(share), std::log1p(share), 2e-6 * std::log1p(share)) << x;
     }
 }
 
@@ -61,8 +67,7 @@ TEST(Shrinkage, OneDay) {
 }
 
 TEST(Oxidation, OneDayOfAtlantis) {
-    EXPECT_NEAR(atlantis_loss_kg_m2(0.001, 1.0, 1.0) * thinning_m_per_kg_m2(1.0, 200.0, 800.0, 1 / 200.0, usual),
-                2.5e-6, 1e-12);
+    EXPECT_NEAR(atlantis_loss_kg_m2(0.001, 1.0, 1.0) * thinning_share_per_kg_m2(200.0, 800.0, usual), 2.5e-6, 1e-12);
 }
 
 TEST(Isotache, AHugeLoadStaysFiniteInFloat) {
@@ -77,6 +82,45 @@ TEST(LevelArea, PercentileInterpolatesAsForWholeCells) {
     EXPECT_FLOAT_EQ(area_statistic_m(members.begin(), members.end(), -1), 10);
     EXPECT_FLOAT_EQ(area_statistic_m(members.begin(), members.end(), 50), 5);
     EXPECT_FLOAT_EQ(area_statistic_m(members.begin(), members.end(), 100), 30);
+}
+
+TEST(LevelArea, ATeamFindsWhatOneThreadFinds) {
+    setenv("RC_PARAMS", "seed=1 max_success=300", 0);
+    EXPECT_TRUE(rc::check([] {
+        const auto up_to = [](int most) {
+            return static_cast<float>(*rc::gen::resize(100, rc::gen::inRange(0, most + 1)));
+        };
+        std::vector<AreaMember> members(1 + static_cast<std::size_t>(up_to(12)));
+        for (AreaMember& member : members) member = {0, 0, up_to(8) / 8, (up_to(6) - 1) * 0.137F};  // with ties
+        const float percentile = 5 * up_to(21) - 5;
+        const float by_team_m = area_statistic_m(
+            [&](auto term) {
+                Fixed sum = 0;
+                for (const AreaMember& member : members) sum += term(member.share, member.sunk_m);
+                return sum;
+            },
+            percentile);
+        std::ranges::sort(members, ByAreaAndSubsidence{});
+        RC_ASSERT(std::abs(by_team_m - area_statistic_m(members.data(), members.data() + members.size(), percentile)) <
+                  1e-6);
+    }));
+}
+
+TEST(Fixed, SinglePrecisionTakesTheSameSteps) {
+    for (const float value : {0.0F, 1e-9F, 3e-5F, -0.124F, 0.375F, 22.26F, -1234.5678F, 4e6F})
+        EXPECT_EQ(single_to_fixed(value), to_fixed(1, value)) << value;
+}
+
+TEST(Calendar, NoSpanHasBothSeasonsAndPeriodsHaveElevenOrTwelveDays) {
+    for (const int days : {365, 366}) {
+        EXPECT_EQ(period_start(periods_per_year, days), days);
+        for (int period = 0; period < periods_per_year; ++period)
+            EXPECT_NEAR(period_start(period + 1, days) - period_start(period, days), 11.5, 0.5) << period;
+        for (int span = 0; span < spans_per_year; ++span) {
+            EXPECT_EQ(is_summer(span_start(span, days), days), span >= 2 && span < 6);
+            EXPECT_EQ(is_summer(span_start(span + 1, days) - 1, days), span >= 2 && span < 6);
+        }
+    }
 }
 
 TEST(Fixed, RoundsToItsStep) {
@@ -96,22 +140,24 @@ TEST(Oxidation, NothingTurnsNegativeAndTheLossIsWhatTheLayersLack) {
         const auto rows = [&](int index) { return Lanes<float>{&values[index * layer::basic_rows * block_lanes]}; };
         double stock_kg_m2 = 0;
         for (int index = 0; index < count; ++index) {
-            rows(index).set(layer::thickness_m, between(0, 0.3F));
-            rows(index).set(layer::organic_kg_m2, between(0, 30));
+            rows(index).set(layer::whole_m, between(0, 0.3F));
+            rows(index).set(layer::oxidisable_kg_m2, between(0, 30));
             rows(index).set(layer::mineral_kg_m2, std::max(between(-30, 60), 0.0F));
             rows(index).set(layer::rich_m_per_kg_m2,
-                            rows(index)[layer::thickness_m] / std::max(rows(index)[layer::organic_kg_m2], 1e-9F));
-            stock_kg_m2 += rows(index)[layer::organic_kg_m2];
+                            rows(index)[layer::whole_m] / std::max(rows(index)[layer::oxidisable_kg_m2], 1e-9F));
+            stock_kg_m2 += rows(index)[layer::oxidisable_kg_m2];
         }
         const float water_m = between(-0.5F, 3);
-        const float sample = water_m / usual.aeration_length_m;
-        const std::array<float, 4> temperature{1, 0, 0, 0};
-        const ColumnYear<float> year{{water_m, water_m},       &sample, 1, temperature.data(),
-                                     std::exp(between(-5, 4)), false};
+        const float dryness = 0;
+        const std::vector weights(usual.slabs, SampleWeights{1, 1, 0.5F, 0.5F});
+        const ForcingView forcing{.parameters = usual, .dryness = {&dryness, 1}, .sample_weights = weights};
+        std::vector<float> scratch(usual.profile_rows() * block_lanes);
+        const LossProfile<float> profile =
+            seasonal_losses<float>({water_m, 0}, {.decay_per_year = std::exp(between(-5, 4))}, forcing, scratch.data());
         double lost_kg_m2 = 0;
         for (int years = 0; years < 60; ++years)
-            lost_kg_m2 += oxidise_layers(rows(0), count, year, usual).organic_kg_m2;
-        for (int index = 0; index < count; ++index) stock_kg_m2 -= rows(index)[layer::organic_kg_m2];
+            lost_kg_m2 += oxidise_layers(rows(0), count, profile, usual).organic_kg_m2;
+        for (int index = 0; index < count; ++index) stock_kg_m2 -= rows(index)[layer::oxidisable_kg_m2];
         RC_ASSERT(*std::min_element(values.begin(), values.end()) >= 0);
         RC_ASSERT(std::abs(stock_kg_m2 - lost_kg_m2) <= 1e-5 * lost_kg_m2);
     }));

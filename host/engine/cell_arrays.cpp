@@ -1,0 +1,185 @@
+#include "host/engine/cell_arrays.hpp"
+
+#include <cstring>
+
+#include "host/engine/column_source.hpp"
+#include "io/parallel.hpp"
+
+namespace peatvox {
+namespace {
+
+using Per = CellArray::Per;
+using Owner = std::shared_ptr<const void>;
+
+std::size_t entry_count(Per per, const Site& site, std::size_t cell) {
+    const std::vector<std::uint32_t>& first_voxel = site.landscape->subsurface().first_voxel;
+    return per == Per::cell    ? 1
+           : per == Per::voxel ? first_voxel[cell + 1] - first_voxel[cell]
+                               : (*site.cover)[cell].size();
+}
+
+/// `fill(cell, to)` writes one cell's values, and returns where they end.
+template <class T, class Fill, class Attach>
+CellArray array_of(const char* name, Per per, std::size_t values_per_entry, Owner owner, Fill fill, Attach attach) {
+    return {name,
+            per,
+            values_per_entry * sizeof(T),
+            std::move(owner),
+            [fill](std::span<const std::uint32_t> cells, std::byte* bytes) {
+                T* to = reinterpret_cast<T*>(bytes);
+                for (const std::uint32_t cell : cells) to = fill(cell, to);
+            },
+            [attach](DeviceSite& site, const void* values) { attach(site, static_cast<const T*>(values)); }};
+}
+
+/// Lists the arrays of one part of a ColumnSource, where it has them.
+template <class Part>
+struct PartLister {
+    const ColumnSource& source;
+    Part ColumnSource::*part;
+    std::vector<CellArray>& arrays;
+
+    template <class T>
+    void per_cell(const char* name, const Owner& owner, PerCell<T> Part::*member) const {
+        const T* values = (source.*part.*member).values;
+        if (values == nullptr) return;
+        arrays.push_back(array_of<T>(
+            name, Per::cell, 1, owner, [values](std::size_t cell, T* to) { return &(*to = values[cell]) + 1; },
+            [part = part, member](DeviceSite& site, const T* packed) { (site.source.*part.*member).values = packed; }));
+    }
+
+    template <class T>
+    void per_voxel(const char* name, const Owner& owner, const T* Part::*member) const {
+        const T* values = source.*part.*member;
+        if (values == nullptr) return;
+        arrays.push_back(array_of<T>(
+            name, Per::voxel, 1, owner,
+            [values, first = source.ground.first_voxel](std::size_t cell, T* to) {
+                return std::copy(values + first[cell], values + first[cell + 1], to);
+            },
+            [part = part, member](DeviceSite& site, const T* packed) { site.source.*part.*member = packed; }));
+    }
+};
+
+void list_ground(const Site& site, const ColumnSource& source, std::vector<CellArray>& arrays) {
+    const PartLister<GroundCells> ground{source, &ColumnSource::ground, arrays};
+    ground.per_voxel("voxels", site.landscape, &GroundCells::voxels);
+    ground.per_voxel("thickness", site.landscape, &GroundCells::thickness_m);
+    ground.per_voxel("organic", site.soils, &GroundCells::organic);
+    ground.per_cell("top", site.landscape, &GroundCells::top_m);
+    ground.per_cell("grid index", site.landscape, &GroundCells::grid_index);
+    ground.per_cell("oxidation depth", site.landscape, &GroundCells::oxidation_depth_m);
+    ground.per_cell("surface", site.soils, &GroundCells::surface_m);
+    ground.per_cell("soil profile", site.soils, &GroundCells::soil_profile);
+}
+
+void list_water(const Site& site, const ColumnSource& source, std::vector<CellArray>& arrays) {
+    const PartLister<WaterCells> water{source, &ColumnSource::water, arrays};
+    for (const auto& [name, member] : {std::pair{"first level", &WaterCells::first_level_m},
+                                       {"second level", &WaterCells::second_level_m},
+                                       {"spacing", &WaterCells::spacing_m},
+                                       {"seepage", &WaterCells::seepage_mm_day},
+                                       {"infiltration", &WaterCells::infiltration},
+                                       {"pressure depth", &WaterCells::pressure_depth_m},
+                                       {"raise", &WaterCells::raise_m},
+                                       {"indexation", &WaterCells::indexation},
+                                       {"drought drop", &WaterCells::drought_drop_m},
+                                       {"fill", &WaterCells::fill_m},
+                                       {"deep subsidence", &WaterCells::deep_mm},
+                                       {"no oxidation", &WaterCells::no_oxidation_m}})
+        water.per_cell(name, site.water, member);
+    water.per_cell("level area", site.water, &WaterCells::level_area);
+    water.per_cell("station", site.water, &WaterCells::station);
+}
+
+void list_time_series(const Setup& setup, std::vector<CellArray>& arrays) {
+    const Site& site = setup.site;
+    // The plan is made anew whenever the water or the run's years change.
+    if (const std::size_t count = yearly_value_count(setup); count > 0) {
+        const auto fill = [&site, count, start_year = setup.scenario.start_year()](std::size_t cell, float* to) {
+            site.water->yearly.values(cell, start_year, static_cast<int>(count / yearly::rows), to, 1);
+            return to + count;
+        };
+        arrays.push_back(array_of<float>("yearly maps", Per::cell, count, setup.plan, fill,
+                                         [](DeviceSite& on, const float* values) { on.yearly = values; }));
+    }
+    if (const std::size_t count = series_value_count(setup); count > 0) {
+        const auto fill = [&site, count](std::size_t cell, float* to) {
+            std::fill_n(to, count, 0.0F);
+            if (site.series->has_data(cell)) site.series->depths_m(cell, site.cells().centre(cell), {to, count});
+            return to + count;
+        };
+        arrays.push_back(array_of<float>("series", Per::cell, count, site.series, fill,
+                                         [](DeviceSite& on, const float* values) { on.series = values; }));
+    }
+}
+
+}  // namespace
+
+std::vector<CellArray> cell_arrays(const Setup& setup) {
+    const Site& site = setup.site;
+    const ColumnSource source = column_source(setup, 0);
+    std::vector<CellArray> arrays;
+    list_ground(site, source, arrays);
+    list_water(site, source, arrays);
+    list_time_series(setup, arrays);
+    const auto fill_shares = [&site](std::size_t cell, LandShare* to) {
+        for (const LandShare& land : (*site.cover)[cell]) {
+            std::memset(to, 0, sizeof *to);  // its padding too, as the packed bytes are compared
+            to->share = land.share;
+            to++->use = land.use;
+        }
+        return to;
+    };
+    arrays.push_back(array_of<LandShare>("land shares", Per::share, 1, site.cover, fill_shares,
+                                         [](DeviceSite& on, const LandShare* values) { on.shares = values; }));
+    return arrays;
+}
+
+std::vector<CellArray> zone_arrays(const Setup& setup) {
+    const Plan& plan = *setup.plan;
+    const Regions& regions = *setup.site.regions;
+    std::vector arrays{array_of<std::uint16_t>(
+        "patch", Per::cell, 1, setup.plan,
+        [&plan](std::size_t cell, std::uint16_t* to) {
+            return &(*to = plan.is_left_out(cell) ? DeviceSite::left_out : plan.patch_of(cell)) + 1;
+        },
+        [](DeviceSite& on, const std::uint16_t* values) { on.patch.values = values; })};
+    if (regions.names().size() == 1) return arrays;
+    arrays.push_back(array_of<std::uint32_t>(
+        "region", Per::cell, 1, setup.site.regions,
+        [&regions](std::size_t cell, std::uint32_t* to) { return &(*to = regions.of(cell)) + 1; },
+        [](DeviceSite& on, const std::uint32_t* values) { on.region.values = values; }));
+    return arrays;
+}
+
+CellSelection::CellSelection(const Site& site, std::vector<std::uint32_t> chosen)
+    : cells(std::move(chosen)), first_voxel(cells.size() + 1), first_share(cells.size() + 1) {
+    for (std::size_t place = 0; place < cells.size(); ++place) {
+        first_voxel[place + 1] = first_voxel[place] + entry_count(Per::voxel, site, cells[place]);
+        first_share[place + 1] = first_share[place] + entry_count(Per::share, site, cells[place]);
+    }
+}
+
+std::size_t CellSelection::offset_bytes(const CellArray& array, std::size_t place) const {
+    return array.entry_bytes * (array.per == Per::cell    ? place
+                                : array.per == Per::voxel ? first_voxel[place]
+                                                          : first_share[place]);
+}
+
+void CellSelection::pack(const CellArray& array, std::size_t begin, std::size_t end, std::byte* to) const {
+    constexpr std::size_t step = 2048;
+    parallel_for((end - begin + step - 1) / step, [&](std::size_t piece) {
+        const std::size_t first = begin + piece * step;
+        array.pack(std::span(cells).subspan(first, std::min(step, end - first)),
+                   to + (offset_bytes(array, first) - offset_bytes(array, begin)));
+    });
+}
+
+std::size_t packed_bytes(const std::vector<CellArray>& arrays, const Site& site, std::size_t cell) {
+    std::size_t bytes = 0;
+    for (const CellArray& array : arrays) bytes += array.entry_bytes * entry_count(array.per, site, cell);
+    return bytes;
+}
+
+}  // namespace peatvox

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <span>
+
+#include "cuda/device.hpp"
+#include "host/engine/backend.hpp"
+
+/// The steps that resident and streamed columns have in common.
+namespace peatvox {
+
+/// The scratch and results of some columns on a device.
+struct RunShape {
+    std::size_t columns = 0, regions = 0;
+    int most_layers = 0;
+    bool is_coupled = false;
+    std::size_t most_threads = 0;
+
+    /// Level areas need all columns at once; else a thread takes one after another.
+    [[nodiscard]] std::size_t threads() const;
+    [[nodiscard]] std::size_t bytes(const Assignment& work) const;
+    /// Gives the launch its scratch and results in `bytes(work)` of a device's memory.
+    void place(const Assignment& work, std::byte* memory, RunColumns& run) const;
+};
+
+/// Rounded up so that any array can follow.
+inline std::size_t aligned_bytes(std::size_t bytes) {
+    return (bytes + 255) / 256 * 256;
+}
+
+/// Starts all years, and returns before they are done. `areas` needs no scratch yet, and is empty without level areas.
+void launch_years(Device& device, RunColumns run, CoupleAreas areas);
+
+/// The pinned memory that collecting any one part of the results takes.
+std::size_t collected_bytes(const RunShape& shape, const Assignment& work);
+
+/// Adds the sums of a finished launch to the outcome. `regions` has the site's number of each of the launch's.
+void collect_sums(Device& device, const RunColumns& run, std::span<const std::uint32_t> regions, DeviceBuffer& pinned,
+                  const Assignment& work);
+
+}  // namespace peatvox

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "host/setup.hpp"
+#include "model/batch.hpp"
+
+namespace peatvox {
+
+/// What to compute and keep.
+struct Request {
+    int year_count = 0;
+    std::vector<int> map_years;  ///< counted from 0, ascending
+    int voxel_depth = 0;         ///< voxels per column whose loss is kept
+
+    /// All years, and the outputs that the scenario asks for.
+    static Request of(const Setup& setup);
+    [[nodiscard]] std::size_t outcome_bytes(const Setup& setup) const;
+};
+
+/// The raw results of some or all units of a plan. Outcomes of different units add up, exactly.
+struct Outcome {
+    Outcome() = default;
+    Outcome(const Setup& setup, const Request& request);
+    void add(const Outcome& other);
+
+    std::vector<std::uint8_t> is_done;  ///< by unit
+    std::vector<Fixed>
+        sums;  ///< [year][region][land use][column::all_sums] in cells, then the CO2 that the layers lost
+    std::vector<float> kept;              ///< [map year][kept row][column]
+    std::vector<float> voxel_lost_kg_m2;  ///< [column][voxel]
+};
+
+/// Where the sums of one year, region and land use begin.
+inline std::size_t sums_index(int year, std::size_t region, std::size_t region_count, LandUse use) {
+    return ((year * region_count + region) * land_use_count + index_of(use)) * column::all_sums;
+}
+
+}  // namespace peatvox

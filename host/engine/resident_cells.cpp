@@ -1,0 +1,168 @@
+#include "host/engine/resident_cells.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "host/engine/likeness.hpp"
+#include "io/checksum.hpp"
+#include "io/counting_sort.hpp"
+#include "io/parallel.hpp"
+
+namespace peatvox {
+namespace {
+
+/// Notes the new owner, and tells whether it is another than before.
+bool changes(std::weak_ptr<const void>& known, const std::shared_ptr<const void>& owner) {
+    return std::exchange(known, owner).lock() != owner;
+}
+
+/// Whether the cell has a column now, or may get one from another draw or a deeper reach of the air.
+bool may_have_column(const Site& site, std::size_t cell, bool all_land_sinks, bool reads_chances) {
+    if (!site.water->has_data(cell)) return false;
+    if (all_land_sinks || (*site.soils)[cell].can_change) return true;
+    constexpr std::uint32_t upper_voxels = 10;
+    const Subsurface& subsurface = site.landscape->subsurface();
+    const std::uint32_t first = subsurface.first_voxel[cell];
+    return std::ranges::any_of(
+        std::span(subsurface.voxels).subspan(first, std::min(subsurface.first_voxel[cell + 1] - first, upper_voxels)),
+        [&](Voxel voxel) { return voxel.lithoclass == lithoclass::peat || (reads_chances && voxel.peat_percent > 0); });
+}
+
+}  // namespace
+
+void ResidentCells::run(const Assignment& work, RunColumns launch) {
+    const Setup& setup = work.setup;
+    choose_cells(setup);
+    for (const auto& arrays : {cell_arrays(setup), zone_arrays(setup)}) {
+        for (const CellArray& array : arrays) array.attach(launch.site, send(array));
+    }
+    launch.site.source.ground.first_voxel = first_voxel_.reserve<std::uint32_t>(0);
+    launch.site.first_share = first_share_.reserve<std::uint32_t>(0);
+
+    CoupleAreas areas{};
+    std::vector<std::uint32_t> regions(setup.site.regions->names().size());
+    std::iota(regions.begin(), regions.end(), 0);
+    const RunShape shape{setup.plan->columns.size(), regions.size(), list_columns(*setup.plan, launch, areas),
+                         setup.site.water->level_area_count > 0, device_.facts().threads_at_once};
+    shape.place(work, run_memory_.reserve(shape.bytes(work)), launch);
+    launch_years(device_, launch, areas);
+
+    Outcome& outcome = work.outcome;
+    device_.download(outcome.kept.data(), launch.kept, outcome.kept.size() * sizeof(float));
+    device_.download(outcome.voxel_lost_kg_m2.data(), launch.voxel_lost_kg_m2,
+                     outcome.voxel_lost_kg_m2.size() * sizeof(float));
+    collect_sums(device_, launch, regions, pinned_, work);
+    std::ranges::fill(outcome.is_done, 1);
+}
+
+void ResidentCells::choose_cells(const Setup& setup) {
+    const Site& site = setup.site;
+    const bool has_new_cells = changes(landscape_, site.landscape) || !holds_columns_of(setup);
+    const bool has_new_cover = changes(cover_, site.cover);
+    const bool has_new_areas = changes(water_, site.water) && level_areas_ != site.water->level_areas;
+    std::vector<std::uint32_t> cells;
+    if (has_new_cells) {
+        const bool all_land_sinks = setup.scenario.flag("processes.deep_subsidence");
+        const bool reads_chances = site.soils->rules().lithology != Lithology::most_likely;
+        is_held_.assign(site.cells().size(), false);
+        for (std::uint32_t cell = 0; cell < is_held_.size(); ++cell) {
+            if (!may_have_column(site, cell, all_land_sinks, reads_chances)) continue;
+            is_held_[cell] = true;
+            cells.push_back(cell);
+        }
+        plan_ = setup.plan;
+        arrays_.clear();
+    }
+    if (has_new_cells || has_new_cover) {
+        const CellSelection before = std::exchange(selection_, {site, has_new_cells ? cells : selection_.cells});
+        if (selection_.first_voxel != before.first_voxel) send_indices(selection_.first_voxel, first_voxel_);
+        if (selection_.first_share != before.first_share) send_indices(selection_.first_share, first_share_);
+    }
+    if (has_new_cells || has_new_areas) put_in_order(site);
+}
+
+bool ResidentCells::holds_columns_of(const Setup& setup) {
+    return !changes(plan_, setup.plan) ||
+           std::ranges::all_of(setup.plan->columns, [&](const Plan::Column& column) { return is_held_[column.cell]; });
+}
+
+void ResidentCells::put_in_order(const Site& site) {
+    const auto cell_of = [&](std::uint32_t place) { return selection_.cells[place]; };
+    const std::size_t no_area = site.water->level_area_count;
+    const auto area_of = [&](std::uint32_t place) {
+        return std::min<std::size_t>(site.water->level_area(cell_of(place)), no_area);
+    };
+    std::vector<std::uint32_t> order(selection_.cells.size());
+    std::iota(order.begin(), order.end(), 0);
+    stable_sort_by(order, site.regions->names().size(),
+                   [&](std::uint32_t place) { return site.regions->of(cell_of(place)); });
+    const std::vector<std::uint32_t> area_positions = stable_sort_by(order, no_area + 1, area_of);
+    parallel_ranges(order.size(), [&](std::size_t begin, std::size_t end) {
+        sort_by_likeness(site, std::span(order).subspan(begin, end - begin), cell_of, area_of);
+    });
+    send_indices(order, order_);
+    send_indices(area_positions, area_positions_);
+    level_areas_ = site.water->level_areas;
+}
+
+void ResidentCells::send_indices(const std::vector<std::uint32_t>& indices, DeviceBuffer& buffer) {
+    device_.upload(buffer.reserve<std::uint32_t>(indices.size()), indices.data(),
+                   indices.size() * sizeof(std::uint32_t));
+}
+
+const void* ResidentCells::send(const CellArray& array) {
+    Held& held = arrays_.try_emplace(array.name, device_).first->second;
+    // A changed number makes a stage anew, though mostly with the same maps.
+    if (changes(held.owner, array.owner) && (held.checksum.empty() || held.checksum != pack(array, nullptr)))
+        held.checksum = pack(array, held.buffer.reserve(selection_.offset_bytes(array, selection_.cells.size())));
+    return held.buffer.reserve(0);
+}
+
+/// Piece by piece through the pinned buffer. Returns a checksum of the whole.
+std::string ResidentCells::pack(const CellArray& array, std::byte* to_device) {
+    constexpr std::size_t piece_bytes = 4 << 20;
+    const std::size_t count = selection_.cells.size();
+    const auto offset = [&](std::size_t place) { return selection_.offset_bytes(array, place); };
+    std::string checksums = "of";
+    for (std::size_t begin = 0, end = 0; begin < count; begin = end) {
+        end = first_not_before(begin + 1, count,
+                               [&](std::size_t place) { return offset(place + 1) - offset(begin) <= piece_bytes; });
+        const std::size_t bytes = offset(end) - offset(begin);
+        std::byte* packed = pinned_.reserve(std::max(bytes, piece_bytes));
+        selection_.pack(array, begin, end, packed);
+        checksums += checksum({reinterpret_cast<const char*>(packed), bytes});
+        if (to_device != nullptr) device_.upload(to_device + offset(begin), packed, bytes);
+    }
+    return checksums;
+}
+
+/// Returns the most layers that any of them has.
+int ResidentCells::list_columns(const Plan& plan, RunColumns& launch, CoupleAreas& areas) {
+    const auto cell_count = static_cast<std::uint32_t>(selection_.cells.size());
+    const std::size_t sums = 2 * std::size_t{cell_count} + 1;
+    const std::size_t area_edges = plan.still_land_cells.size() + 1;
+    const CountColumns count{launch.site, cell_count, order_.reserve<std::uint32_t>(0),
+                             counts_.reserve<std::uint32_t>(sums), is_peatland_.reserve<std::uint8_t>(cell_count)};
+    const ListColumns list{count,
+                           static_cast<std::uint32_t>(plan.columns.size()),
+                           columns_.reserve<DeviceColumn>(plan.columns.size()),
+                           {area_positions_.reserve<std::uint32_t>(0), area_edges},
+                           area_starts_.reserve<std::uint32_t>(area_edges),
+                           findings_.reserve<ListColumns::Findings>(1)};
+    std::byte* spare = scan_spare_.reserve(device_.scan_bytes(sums));
+    ListColumns::Findings findings{};
+    device_.upload(list.findings, &findings, sizeof findings);
+    device_.launch(count);
+    device_.scan(count.counts, sums, spare);
+    device_.launch(list);
+    device_.download(&findings, list.findings, sizeof findings);
+    if (findings.column_count != std::ssize(plan.columns))
+        throw std::runtime_error(
+            "the device finds other columns than the host. Use --backend cpu, and please report it.");
+    launch.columns = {list.columns, plan.columns.size()};
+    areas.area_starts = list.area_starts;
+    areas.still_land_cells = still_land_.send<float>(plan.still_land_cells);
+    return findings.most_layers;
+}
+
+}  // namespace peatvox

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "host/engine/cell_arrays.hpp"
+#include "host/engine/device_run.hpp"
+#include "host/engine/device_tables.hpp"
+
+namespace peatvox {
+
+/// The cells that can have a column, kept on a device from run to run. The device finds each run's columns among them
+/// itself, so that other numbers, rules for a region or a new draw of the lithology send no cell again.
+class ResidentCells {
+public:
+    ResidentCells(Device& device, DeviceBuffer& pinned) : device_(device), pinned_(pinned) {}
+
+    /// Computes all units of the plan. Throws DeviceFull, with the outcome untouched, if they do not fit at once.
+    void run(const Assignment& work, RunColumns launch);
+
+private:
+    /// An array on the device, and how to tell whether it is still right.
+    struct Held {
+        explicit Held(Device& device) : buffer(device) {}
+        DeviceBuffer buffer;
+        std::weak_ptr<const void> owner;
+        std::string checksum;
+    };
+
+    void choose_cells(const Setup& setup);
+    [[nodiscard]] bool holds_columns_of(const Setup& setup);
+    void put_in_order(const Site& site);
+    const void* send(const CellArray& array);
+    std::string pack(const CellArray& array, std::byte* to_device);
+    void send_indices(const std::vector<std::uint32_t>& indices, DeviceBuffer& buffer);
+    int list_columns(const Plan& plan, RunColumns& launch, CoupleAreas& areas);
+
+    Device& device_;
+    DeviceBuffer& pinned_;
+    CellSelection selection_;
+    std::vector<bool> is_held_;               ///< by cell of the site
+    std::vector<std::uint32_t> level_areas_;  ///< that the order of work follows
+    std::weak_ptr<const void> landscape_, cover_, water_, plan_;
+    std::map<std::string, Held> arrays_;
+    DeviceBuffer first_voxel_{device_}, first_share_{device_}, order_{device_}, area_positions_{device_};
+    DeviceBuffer counts_{device_}, is_peatland_{device_}, scan_spare_{device_}, findings_{device_};
+    DeviceBuffer columns_{device_}, area_starts_{device_}, run_memory_{device_};
+    MirroredTable still_land_{device_};
+};
+
+}  // namespace peatvox

@@ -1,0 +1,113 @@
+#include "host/engine/simd_kernel.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+// Scalable vectors cannot be members of a struct; the older x86 sets are not worth their build time.
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3 | HWY_SSE4)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "host/engine/simd_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace peatvox::simd::HWY_NAMESPACE {
+
+#include "host/engine/simd_number.hpp"
+
+#include "model/physics/all.hpp"
+
+template <bool Extended, bool IsSeasonal>
+HWY_NOINLINE void advance_lanes(Block& block, const ForcingView& forcing, int year) {
+    const YearForcing& drivers = forcing.years[block.group * forcing.year_count + year];
+    for (std::ptrdiff_t lane = 0; lane < block.lanes_used; lane += pack_lanes) {
+        const auto from_lane = [lane](Rows& rows) { return rows.empty() ? nullptr : rows.data() + lane; };
+        const ColumnMemory memory{from_lane(block.columns), from_lane(block.layers), from_lane(block.profile),
+                                  from_lane(block.yearly),  from_lane(block.series), block.layer_count};
+        advance_year<Pack, Extended, IsSeasonal>(memory, forcing, drivers, year);
+    }
+}
+
+template <bool Extended>
+void advance_in_mode(Block& block, const ForcingView& forcing, int year) {
+    if (forcing.parameters.mode == WaterMode::seasonal) return advance_lanes<Extended, true>(block, forcing, year);
+    advance_lanes<Extended, false>(block, forcing, year);
+}
+
+bool differ(const float* row, const float* other) {
+    const Tag tag;
+    auto any = hn::FirstN(tag, 0);
+    for (std::ptrdiff_t lane = 0; lane < block_lanes; lane += vector_lanes)
+        any = hn::Or(any, hn::Ne(hn::Load(tag, row + lane), hn::Load(tag, other + lane)));
+    return !hn::AllFalse(tag, any);
+}
+
+/// Most rows are the same as the year before, and then so are their sums.
+void sum_rows(Block& block, int row_count, int year) {
+    for (int row = 0; row < row_count; ++row) {
+        const float* results = &block.columns[row * block_lanes];
+        float* summed = &block.summed[row * block_lanes];
+        if (!differ(results, summed)) continue;
+        alignas(64) double values[block_lanes];
+        for (int lane = 0; lane < block_lanes; ++lane) values[lane] = results[lane];
+        std::memcpy(summed, results, block_lanes * sizeof(float));
+        for (ShareRow& shares : block.shares) {
+            Fixed sum = 0;
+            for (int lane = 0; lane < block_lanes; ++lane) sum += to_fixed(shares.of_cell[lane], values[lane]);
+            shares.changes[year * column::all_sums + row] += sum - std::exchange(shares.sums[row], sum);
+        }
+    }
+}
+
+void advance_block(Block& block, const ForcingView& forcing, int year) {
+    if (forcing.parameters.extended) {
+        advance_in_mode<true>(block, forcing, year);
+    } else {
+        advance_in_mode<false>(block, forcing, year);
+    }
+    if (block.shares.front().changes != nullptr) sum_rows(block, column::sum_count(forcing.parameters.extended), year);
+}
+
+void add_block_stock(Block& block, bool extended, double sign) {
+    double stock_kg_m2[block_lanes] = {};
+    for (int index = 0; index < block.layer_count; ++index) {
+        const float* row = &block.layers[(index * layer::row_count(extended) + layer::oxidisable_kg_m2) * block_lanes];
+        for (int lane = 0; lane < block_lanes; ++lane) stock_kg_m2[lane] += row[lane];
+    }
+    for (int lane = 0; lane < block_lanes; ++lane) block.organic_lost_kg_m2[lane] += sign * stock_kg_m2[lane];
+}
+
+const char* target_name() {
+    return hwy::TargetName(HWY_TARGET);
+}
+
+}  // namespace peatvox::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace peatvox::simd {
+namespace {
+
+HWY_EXPORT(advance_block);
+HWY_EXPORT(add_block_stock);
+HWY_EXPORT(target_name);
+
+}  // namespace
+
+void advance(Block& block, const ForcingView& forcing, int year) {
+    HWY_DYNAMIC_DISPATCH(advance_block)(block, forcing, year);
+}
+
+void add_stock(Block& block, bool extended, double sign) {
+    HWY_DYNAMIC_DISPATCH(add_block_stock)(block, extended, sign);
+}
+
+const char* instruction_set() {
+    return HWY_DYNAMIC_DISPATCH(target_name)();
+}
+
+}  // namespace peatvox::simd
+#endif

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "host/engine/block.hpp"
+#include "model/forcing.hpp"
+
+/// The physics on Highway vectors of the widest kind that this processor has.
+namespace peatvox::simd {
+
+/// Takes a block through one year, and adds to the totals of its share rows.
+void advance(Block& block, const ForcingView& forcing, int year);
+/// Adds `sign` times the oxidisable mass that the layers hold now to what they have lost, for the carbon balance.
+void add_stock(Block& block, bool extended, double sign);
+const char* instruction_set();
+
+}  // namespace peatvox::simd

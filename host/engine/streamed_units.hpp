@@ -1,0 +1,15 @@
+#pragma once
+
+#include "cuda/device.hpp"
+#include "host/engine/backend.hpp"
+
+namespace peatvox {
+
+/// Sends units through a device in chunks, for a share of a job or for more than the device can hold. Each chunk is
+/// packed while the one before it computes. Returns their number.
+std::size_t stream_units(Device& device, DeviceBuffer& pinned, const Assignment& work, const RunColumns& launch);
+
+/// The refusal for a device that cannot even hold this.
+InputError too_little_device_memory(const std::string& what, const Assignment& work);
+
+}  // namespace peatvox

@@ -1,0 +1,104 @@
+#include "host/engine/zoning.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <mutex>
+#include <set>
+
+#include "io/limits.hpp"
+#include "io/parallel.hpp"
+
+namespace peatvox {
+namespace {
+
+std::uint64_t bit(std::size_t number) {
+    return std::uint64_t{1} << number;
+}
+
+/// The different sets of rules among `count` places, ascending, so that their numbers do not depend on the threads.
+template <class RulesAt>
+std::vector<std::uint64_t> distinct_rules(std::size_t count, std::size_t most, RulesAt rules_at) {
+    std::set<std::uint64_t> all;
+    std::mutex adding;
+    parallel_ranges(count, [&](std::size_t begin, std::size_t end) {
+        std::set<std::uint64_t> own;
+        std::uint64_t last = 0;
+        for (std::size_t place = begin; place < end; ++place) {
+            const std::uint64_t rules = rules_at(place);
+            if (place == begin || rules != last) own.insert(rules);
+            last = rules;
+        }
+        const std::lock_guard guard(adding);
+        all.merge(own);
+        if (all.size() > most)
+            throw InputError(
+                fmt::format("the rules' regions and polygons make more than the limit of {} zones. Use fewer, or maps.",
+                            limits::land_histories));
+    });
+    return {all.begin(), all.end()};
+}
+
+/// Numbers each place by its set of rules, and returns those sets.
+std::vector<std::uint64_t> number_places(const std::vector<std::uint64_t>& rules, std::vector<std::uint16_t>& numbers) {
+    auto distinct = distinct_rules(rules.size(), UINT16_MAX, [&](std::size_t place) { return rules[place]; });
+    numbers.resize(rules.size());
+    parallel_ranges(rules.size(), [&](std::size_t begin, std::size_t end) {
+        for (std::size_t place = begin; place < end; ++place)
+            numbers[place] = std::ranges::lower_bound(distinct, rules[place]) - distinct.begin();
+    });
+    return distinct;
+}
+
+}  // namespace
+
+Zoning::Zoning(const std::vector<Rule>& rules, const Cells& cells, const Regions& regions, const Soils& soils,
+               Fates& fates) {
+    classify_regions(rules, regions.names().size());
+    find_patches(rules, cells);
+    for (std::size_t number = 0; number < rules.size(); ++number)
+        rules_off_peat_ |= rules[number].peatland_only ? 0 : bit(number);
+    const Zones zones = view();
+    rules_of_zone_ = distinct_rules(
+        rules.empty() ? 1 : cells.size(), limits::land_histories + 1,
+        [&](std::size_t cell) { return zones.rules_at(regions.of(cell), patch_of(cell), soils[cell].is_peatland); });
+    for (const std::uint64_t applying : rules_of_zone_) {
+        for (std::size_t use = 0; use < land_use_count; ++use) {
+            for (const Fate& fate : fates.of(static_cast<LandUse>(use), rules, applying)) fates_.push_back(fate);
+            first_fate_.push_back(fates_.size());
+        }
+    }
+}
+
+void Zoning::classify_regions(const std::vector<Rule>& rules, std::size_t region_count) {
+    std::vector<std::uint64_t> by_region(region_count);
+    for (std::size_t number = 0; number < rules.size(); ++number) {
+        for (std::size_t region = 0; region < region_count; ++region) {
+            if (rules[number].in_region.empty() || rules[number].in_region[region]) by_region[region] |= bit(number);
+        }
+    }
+    rules_of_class_ = number_places(by_region, class_of_region_);
+}
+
+void Zoning::find_patches(const std::vector<Rule>& rules, const Cells& cells) {
+    rules_of_patch_ = {~std::uint64_t{0}};
+    std::vector<std::uint64_t> by_cell;
+    for (std::size_t number = 0; number < rules.size(); ++number) {
+        const std::vector<Point>& polygon = rules[number].polygon;
+        if (polygon.empty()) continue;
+        by_cell.resize(cells.size(), ~std::uint64_t{0});
+        const auto along_x = std::ranges::minmax(polygon, {}, &Point::x_m);
+        const auto along_y = std::ranges::minmax(polygon, {}, &Point::y_m);
+        parallel_ranges(cells.size(), [&](std::size_t begin, std::size_t end) {
+            for (std::size_t cell = begin; cell < end; ++cell) {
+                const Point at = cells.centre(cell);
+                const bool is_near = at.x_m >= along_x.min.x_m && at.x_m <= along_x.max.x_m &&
+                                     at.y_m >= along_y.min.y_m && at.y_m <= along_y.max.y_m;
+                if (!is_near || !is_inside(at, polygon)) by_cell[cell] &= ~bit(number);
+            }
+        });
+    }
+    if (!by_cell.empty()) rules_of_patch_ = number_places(by_cell, patch_of_cell_);
+}
+
+}  // namespace peatvox

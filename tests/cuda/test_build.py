@@ -1,0 +1,33 @@
+"""What nvcc and the linker made of the GPU code."""
+
+import re
+import subprocess
+
+import pytest
+from support import PROGRAM
+
+
+def built_object(name):
+    found = sorted(PROGRAM.parent.glob(f"**/{name}.o"))
+    if not found:
+        pytest.skip("built without nvcc")
+    return found[0]
+
+
+def defined_symbols(path):
+    listed = subprocess.check_output(["nm", "--defined-only", "--extern-only", "--demangle", path], text=True)
+    return {line.split(maxsplit=2)[2] for line in listed.splitlines()}
+
+
+def test_the_two_builds_of_the_kernels_share_no_thrust_symbol():
+    """The linker keeps one of each, and the GPU would then get the host's pointers."""
+    gpu, host = defined_symbols(built_object("gpu.cu")), defined_symbols(built_object("thrust_host.cpp"))
+    assert any("cub::" in name for name in gpu) and any("HostDevice" in name for name in host)
+    assert not {name for name in gpu & host if re.search(r"\b(thrust|cub|kernels)::", name)}
+
+
+def test_the_host_build_of_thrust_has_a_namespace_of_its_own():
+    """Whatever Thrust's version, and whatever the compiler left of it after inlining."""
+    listed = subprocess.check_output(["nm", "--demangle", built_object("thrust_host.cpp")], text=True)
+    assert "peatvox_host::thrust::" in listed
+    assert not re.search(r"(?<!peatvox_host::)\bthrust::", listed)
