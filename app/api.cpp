@@ -116,6 +116,7 @@ const std::vector<Api::Route>& Api::routes() {
 }
 
 Api::Api(Model& model, const Scenario& scenario, Reporter& reporter) : model_(model), served_(scenario) {
+    model.expect_runs(10);
     const auto first = baseline_in_year(WhatIf(served_, Query({}, {})), reporter);
     setup_ = first->setup;
     const Scenario& whole = setup_->scenario;
@@ -212,9 +213,18 @@ Api::Layer Api::layer(const Query& query, Reporter& reporter) {
 ColourScale Api::scale_of(const Layer& layer) {
     Layer measured = layer;
     if (!layer.is_difference) measured.result = layer.baseline;
+    const bool is_known =
+        last_scale_ && last_scale_->view == layer.view && last_scale_->is_difference == layer.is_difference &&
+        last_scale_->result.lock() == measured.result && last_scale_->baseline.lock() == layer.baseline;
+    if (!is_known)
+        last_scale_ = {layer.view, layer.is_difference, measured.result, layer.baseline, fit_scale(measured)};
+    return last_scale_->scale;
+}
+
+ColourScale Api::fit_scale(const Layer& layer) {
     const std::size_t count = layer.result->setup->site.cells().size();
     std::vector<float> values;
-    for (std::size_t cell = 0; cell < count; cell += count / 20000 + 1) values.push_back(measured.value(cell));
+    for (std::size_t cell = 0; cell < count; cell += count / 20000 + 1) values.push_back(layer.value(cell));
     return ColourScale::fitting(std::move(values), layer.is_difference);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nlohmann/json.hpp>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -55,7 +56,16 @@ private:
         [[nodiscard]] float value(std::uint32_t cell) const;
     };
     Layer layer(const Query& query, Reporter& reporter);
-    static ColourScale scale_of(const Layer& layer);
+    ColourScale scale_of(const Layer& layer);
+    static ColourScale fit_scale(const Layer& layer);
+
+    /// The map and its legend ask for the same one, and so does every what-if beside one baseline.
+    struct KnownScale {
+        const View* view;
+        bool is_difference;
+        std::weak_ptr<const Result> result, baseline;
+        ColourScale scale;
+    };
 
     Model& model_;
     Scenario served_;
@@ -65,6 +75,7 @@ private:
     Memo<Result> baselines_{2};
     Memo<nlohmann::json> paths_{16};
     Memo<double> first_year_nets_{3};
+    std::optional<KnownScale> last_scale_;
 };
 
 }  // namespace peatvox
