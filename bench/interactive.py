@@ -13,18 +13,19 @@ from pathlib import Path
 import pandas as pd
 from measure import PROGRAM, Scorecard, settings, timed
 
+# With the speed-up asked of each. The last two make a new plan of the whole country every time.
 CONTROLS = {
-    "water level": "raise_m=0.1{turn}",
-    "warming in one region": "warming_c=1.{turn}&region=Grote+Waard",
-    "SRES scenario": "sres={sres}&raise_m=0.0{turn}",
-    "drawn area": "raise_m=0.2&polygon=60000,400000,16{turn}000,420000,120000,560000",
+    "water level": ("raise_m=0.1{turn}", 3),
+    "warming in one region": ("warming_c=1.{turn}&region=Grote+Waard", 3),
+    "SRES scenario": ("sres={sres}&raise_m=0.0{turn}", 1),
+    "drawn area": ("raise_m=0.2&polygon=60000,400000,16{turn}000,420000,120000,560000", 1),
 }
 
 
 @contextmanager
-def served(*words: object) -> Iterator[tuple[str, int]]:
+def served(*words: object, program: Path = PROGRAM) -> Iterator[tuple[str, int]]:
     with subprocess.Popen(
-        [PROGRAM, "serve", *map(str, words), "--port", "0"],
+        [program, "serve", *map(str, words), "--port", "0"],
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         text=True,
@@ -45,24 +46,23 @@ def resident_mb(pid: int) -> float:
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * 4096 / 2**20
 
 
-def latency(api: str, card: Scorecard) -> None:
-    """Totals, map and legend, as the page asks for them on a laptop."""
-    for name, control in CONTROLS.items():
-        waits_s, computes_s = [], []
-        for turn in range(1, 8):
-            state = control.format(turn=turn, sres=("A1", "A2", "B1", "B2")[turn % 4])
-            start = time.perf_counter()
-            computes_s.append(json.loads(get(f"{api}totals?{state}"))["compute_s"])
-            get(f"{api}map.png?{state}&width=441&height=469")
-            get(f"{api}legend?{state}")
-            waits_s.append(time.perf_counter() - start)
-        wait_ms, compute_ms = 1000 * statistics.median(waits_s), 1000 * statistics.median(computes_s)
-        card.add(
-            f"National page, {name}",
-            f"{wait_ms:.0f} ms, of which {compute_ms:.0f} ms computing",
-            f"{3 * compute_ms + 100:.0f} ms",
-            wait_ms <= 3 * compute_ms + 100,
-        )
+def latency(api: str, control: str) -> tuple[float, float]:
+    """Median seconds for totals, map and legend, as the page asks for them on a laptop; and the computing in those."""
+    waits_s, computes_s = [], []
+    for turn in range(1, 8):
+        state = control.format(turn=turn, sres=("A1", "A2", "B1", "B2")[turn % 4])
+        start = time.perf_counter()
+        computes_s.append(json.loads(get(f"{api}totals?{state}"))["compute_s"])
+        get(f"{api}map.png?{state}&width=441&height=469")
+        get(f"{api}legend?{state}")
+        waits_s.append(time.perf_counter() - start)
+    return statistics.median(waits_s), statistics.median(computes_s)
+
+
+def compare_latency(api: str, release_api: str, card: Scorecard) -> None:
+    for name, (control, target) in CONTROLS.items():
+        (wait_s, compute_s), (release_s, _) = latency(api, control), latency(release_api, control)
+        card.add_speedup(f"National page, {name}", wait_s, release_s, target, f"; {1000 * compute_s:.0f} ms computing")
 
 
 def crowd(api: str, pid: int, expected: list[list[float]], card: Scorecard) -> None:
@@ -96,7 +96,7 @@ def crowd(api: str, pid: int, expected: list[list[float]], card: Scorecard) -> N
     )
 
 
-def run(folder: Path, threads: int, card: Scorecard) -> None:
+def run(folder: Path, threads: int, release: Path, card: Scorecard) -> None:
     """`folder` holds the national demo and its store."""
     words = (
         folder / "scenario.toml",
@@ -117,5 +117,6 @@ def run(folder: Path, threads: int, card: Scorecard) -> None:
         )
         expected.append(pd.read_csv(folder / "out/summary.csv").net_t_co2e.tolist())
     with served(*words) as (api, pid):
-        latency(api, card)
+        with served(*words, program=release) as (release_api, _):
+            compare_latency(api, release_api, card)
         crowd(api, pid, expected, card)

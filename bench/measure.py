@@ -3,6 +3,7 @@
 import json
 import subprocess
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,10 +18,10 @@ class Timing:
     peak_mb: float
 
 
-def timed(*words: object) -> Timing:
+def timed(*words: object, program: Path = PROGRAM) -> Timing:
     """From start to exit. GNU time tells the memory, which a fork of this process would inflate."""
     start = time.perf_counter()
-    done = subprocess.run(["/usr/bin/time", "-f", "%M", PROGRAM, *map(str, words)], capture_output=True, text=True)
+    done = subprocess.run(["/usr/bin/time", "-f", "%M", program, *map(str, words)], capture_output=True, text=True)
     if done.returncode:
         raise SystemExit(done.stderr)
     return Timing(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024)
@@ -28,6 +29,12 @@ def timed(*words: object) -> Timing:
 
 def best_of_three(*words: object) -> Timing:
     return min((timed(*words) for _ in range(3)), key=lambda timing: timing.seconds)
+
+
+def best_in_turns(measure: Callable[[Path], float], release: Path, turns: int = 5) -> tuple[float, float]:
+    """The least seconds of this program and of the release. They take turns, so that both meet the same noise."""
+    pairs = [(measure(PROGRAM), measure(release)) for _ in range(turns)]
+    return min(own for own, _ in pairs), min(other for _, other in pairs)
 
 
 def settings(**values: object) -> list[str]:
@@ -49,3 +56,7 @@ class Scorecard:
     def add(self, measure: str, result: str, target: str = "", is_met: bool = True) -> None:
         self.has_miss |= not is_met
         print(f"| {measure} | {result} | {target}{'' if is_met else ': MISSED'} |", flush=True)
+
+    def add_speedup(self, measure: str, seconds: float, release_s: float, target: float, more: str = "") -> None:
+        result = f"{seconds:.3g} s, {release_s / seconds:.2f} times release 1.0{more}"
+        self.add(measure, result, f"{target} times", release_s / seconds >= target)

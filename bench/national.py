@@ -6,7 +6,7 @@ from pathlib import Path
 import netCDF4
 import pyogrio.raw
 import rasterio
-from measure import Scorecard, best_of_three, record, settings, timed
+from measure import Scorecard, best_in_turns, best_of_three, record, settings, timed
 
 TENTH = [13_600, 468_500, 278_200, 486_500]
 HALF = [13_600, 432_000, 278_200, 521_000]
@@ -28,7 +28,7 @@ def plain_reading_s(inputs: Path) -> float:
     return time.perf_counter() - start
 
 
-def run(folder: Path, threads: int, baseline_s: float, card: Scorecard) -> None:
+def run(folder: Path, threads: int, baseline_s: float, release: Path, card: Scorecard) -> None:
     timed("demo", "--size", "national", "--out", folder)
     scenario, flags = folder / "scenario.toml", ("--threads", threads, "--backend", "cpu")
     reading_s = plain_reading_s(folder / "inputs")
@@ -40,14 +40,13 @@ def run(folder: Path, threads: int, baseline_s: float, card: Scorecard) -> None:
         prepared.seconds <= 2 * reading_s and prepared.peak_mb <= 2000,
     )
 
-    whole = best_of_three("run", scenario, "--out", folder / "out", *flags, *settings(subsurface__geotop="whole.h5"))
+    words = ("run", scenario, "--out", folder / "out", *flags, *settings(subsurface__geotop="whole.h5"))
+    own_s, release_s = best_in_turns(lambda program: timed(*words, program=program).seconds, release)
+    share_of_baseline = f", {own_s / baseline_s:.3f} of the baseline"
+    card.add_speedup("National run from the store, start to exit", own_s, release_s, 1.8, share_of_baseline)
+    whole = best_of_three(*words)
     cells = record(folder / "out")["cells"]
-    card.add(
-        "National run from the store, start to exit",
-        f"{whole.seconds:.1f} s, {whole.seconds / baseline_s:.3f} of the baseline; {whole.peak_mb:.0f} MB",
-        "0.1, 2 GB",
-        whole.seconds <= baseline_s / 10 and whole.peak_mb <= 2000,
-    )
+    card.add("Its memory", f"{whole.peak_mb:.0f} MB", "1 GB", whole.peak_mb <= 1000)
     for bbox in (TENTH, HALF):
         timed("prepare", scenario, "--out", folder / "part.h5", *flags, *settings(subsurface__bbox=bbox))
         part = best_of_three("run", scenario, "--out", folder / "out", *flags, *settings(subsurface__geotop="part.h5"))

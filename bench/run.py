@@ -1,24 +1,30 @@
-"""Measures every speed target in one run, and prints the table of docs/performance.md. Takes about ten minutes."""
+"""Measures every speed target in one run, and prints the table of docs/performance.md. Takes a quarter of an hour."""
 
 import argparse
 import os
 import tempfile
 from pathlib import Path
 
+import device
 import interactive
 import national
+import release
 import year_loop
 from measure import Scorecard
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
 parser.add_argument("--year-loop-only", action="store_true", help="leave out the national demo and the server")
+parser.add_argument("--release", type=Path, help=f"a peatvox built from {release.COMMIT}; default: build one")
 arguments = parser.parse_args()
 
 card = Scorecard()
 with tempfile.TemporaryDirectory(prefix="peatvox-bench-") as scratch:
-    baseline_s = year_loop.run(Path(scratch), arguments.threads, card)
+    folder, threads = Path(scratch), arguments.threads
+    released = arguments.release or release.build(folder / "release")
+    baseline_s, release_s = year_loop.run(folder, threads, released, card)
+    device.run(folder, threads, release_s, card)
     if not arguments.year_loop_only:
-        national.run(Path(scratch) / "national", arguments.threads, baseline_s, card)
-        interactive.run(Path(scratch) / "national", arguments.threads, card)
+        national.run(folder / "national", threads, baseline_s, released, card)
+        interactive.run(folder / "national", threads, released, card)
 raise SystemExit(card.has_miss)

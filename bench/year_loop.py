@@ -1,4 +1,4 @@
-"""The main workload and its variants, beside the Numba baseline."""
+"""The main workload and its variants, beside the Numba baseline and release 1.0."""
 
 import subprocess
 from pathlib import Path
@@ -7,15 +7,17 @@ import numba_baseline
 import numpy as np
 import pandas as pd
 import rasterio
-from measure import BUILD, Scorecard, record, settings, timed
+from measure import BUILD, PROGRAM, Scorecard, best_in_turns, record, settings, timed
+from numba_baseline import Floats
 
 COLUMNS = 850_000
 YEARS = 76
 SAMPLE = 34_000
 
-# Counted in model/physics for one lane. A sample is one water depth at one layer.
-OPERATIONS_PER_SAMPLE, OPERATIONS_PER_LAYER, OPERATIONS_PER_YEAR = 7, 23, 75
-BYTES_PER_LAYER, BYTES_PER_YEAR = 28, 170
+# Counted in model/physics for one lane. A sample is one water depth in one slab; a layer reads about two slabs.
+OPERATIONS = {"sample": 8, "slab": 15, "layer": 28, "year": 80}
+BYTES = {"sample": 4, "slab": 16, "layer": 48, "year": 28}
+SLAB_M, LAYER_M = 0.1, 0.25
 
 
 def write_variant_maps(folder: Path) -> None:
@@ -41,43 +43,42 @@ def write_variant_maps(folder: Path) -> None:
         file.write(codes, 1)
 
 
-def layers_above(depth_m: numba_baseline.Floats, co2_t_ha: numba_baseline.Floats) -> float:
-    """Mean number of layers above a water depth: those that were there, and those that came up."""
+def work_per_column_year(ghg_m: Floats, glg_m: Floats, co2_t_ha: Floats) -> dict[str, float]:
+    """Mean counts. Half the subsidence makes the land wetter, and all of it brings layers up."""
     sunk_m = np.cumsum(co2_t_ha, axis=1) / 2256
-    return float(np.ceil((depth_m[:, None] + 0.5 * sunk_m) / 0.05).mean())
+    dryness = (1 + np.cos(np.pi * (np.arange(6) + 0.5) / 6)) / 2
+    water_m = [(ghg_m + share * (glg_m - ghg_m))[:, None] - 0.5 * sunk_m for share in dryness]
+    slabs = [np.ceil(np.maximum(depth_m / SLAB_M - 0.25, 0)) for depth_m in water_m]
+    layers = np.ceil((slabs[0] * SLAB_M + sunk_m) / LAYER_M)
+    return {"sample": float(np.sum(slabs, 0).mean()), "slab": slabs[0].mean(), "layer": layers.mean(), "year": 1}
 
 
-def run(folder: Path, threads: int, card: Scorecard) -> float:
-    """Returns the baseline's seconds for the whole workload."""
+def run(folder: Path, threads: int, release: Path, card: Scorecard) -> tuple[float, float]:
+    """Returns the seconds that the baseline and the release take for the main workload."""
     timed("bench", "--backend", "cpu", "--out", folder)
     timed("demo", "--out", folder / "district")
     write_variant_maps(folder)
     with rasterio.open(folder / "bench_ghg.tif") as high, rasterio.open(folder / "bench_glg.tif") as low:
         ghg_m, glg_m = high.read(1).ravel()[:SAMPLE], low.read(1).ravel()[:SAMPLE]
 
-    def year_loop_s(*flags: object) -> float:
-        seconds = []
-        for _ in range(3):
-            timed("run", folder / "bench.toml", "--out", folder / "out", "--backend", "cpu", *flags)
-            seconds.append(float(record(folder / "out")["timings"]["year_loop_s"]))
-        return min(seconds)
+    def year_loop_s(program: Path, *flags: object) -> float:
+        timed("run", folder / "bench.toml", "--out", folder / "out", "--backend", "cpu", *flags, program=program)
+        return float(record(folder / "out")["timings"]["year_loop_s"])
 
     sample_s, expected = numba_baseline.best_of_three(ghg_m, glg_m, YEARS, threads)
     baseline_s = sample_s * COLUMNS / SAMPLE
     card.add(f"Numba baseline, {threads} threads", f"{baseline_s:.1f} s")
 
-    def compare(name: str, target: int, *flags: str) -> float:
-        seconds = year_loop_s("--threads", threads, *flags)
-        card.add(
-            name,
-            f"{seconds:.2f} s, {baseline_s / seconds:.0f} times the baseline",
-            f"{target} times",
-            baseline_s / seconds >= target,
-        )
-        return seconds
+    def compare(name: str, target: float, *flags: str) -> tuple[float, float]:
+        seconds, release_s = best_in_turns(lambda program: year_loop_s(program, "--threads", threads, *flags), release)
+        card.add_speedup(name, seconds, release_s, target, f", {baseline_s / seconds:.0f} times the baseline")
+        return seconds, release_s
 
-    main_s = compare("Main workload", 50)
-    one_s, two_s = year_loop_s("--threads", 1), year_loop_s("--threads", 2)
+    main_s, main_release_s = compare("Main workload", 1.8)
+    card.add(
+        "The same against the baseline", f"{baseline_s / main_s:.0f} times", "100 times", baseline_s >= 100 * main_s
+    )
+    one_s, two_s = (min(year_loop_s(PROGRAM, "--threads", count) for _ in range(3)) for count in (1, 2))
     card.add("Two threads against one", f"{one_s / two_s:.2f} times", "1.8 times", one_s / two_s >= 1.8)
 
     north_m, rows = 400_000 + COLUMNS // 10, SAMPLE // 1000
@@ -96,12 +97,12 @@ def run(folder: Path, threads: int, card: Scorecard) -> float:
 
     compare(
         "All layers, three land uses in each cell",
-        20,
+        1,
         *settings(land_use__map="lgn.tif", greenhousepeat__subsidence_mm="insar.tif", forest__suitability=0.5),
     )
     compare(
         "`ditch` mode, daily weather",
-        6,
+        2.5,
         *settings(
             groundwater__mode="ditch",
             groundwater__summer_depth_m="summer.tif",
@@ -111,17 +112,16 @@ def run(folder: Path, threads: int, card: Scorecard) -> float:
             weather__years=list(range(2010, 2020)),
         ),
     )
-    compare("With consolidation", 10, *settings(processes__consolidation="true"))
+    compare("With consolidation", 2, *settings(processes__consolidation="true"))
 
-    dryness = (1 + np.cos(np.pi * (np.arange(6) + 0.5) / 6)) / 2
-    counts = [layers_above(ghg_m + share * (glg_m - ghg_m), expected) for share in dryness]
-    layers = max(counts)
-    operations = OPERATIONS_PER_SAMPLE * sum(counts) + OPERATIONS_PER_LAYER * layers + OPERATIONS_PER_YEAR
+    counts = work_per_column_year(ghg_m, glg_m, expected)
+    operations, moved_bytes = (sum(counts[part] * each[part] for part in counts) for each in (OPERATIONS, BYTES))
     peak = float(subprocess.check_output([BUILD / "bench/peak"], env={"OMP_NUM_THREADS": str(threads)}))
     rate = operations * COLUMNS * YEARS / main_s / 1e9
     card.add(
         "Work per column-year",
-        f"{layers:.0f} layers, {operations:.0f} operations, {BYTES_PER_LAYER * layers + BYTES_PER_YEAR:.0f} bytes",
+        f"{counts['slab']:.1f} slabs, {counts['layer']:.1f} layers, "
+        f"{operations:.0f} operations, {moved_bytes:.0f} bytes",
     )
     card.add("Share of the measured peak", f"{rate:.0f} of {peak:.0f} billion operations/s, {100 * rate / peak:.0f} %")
-    return baseline_s
+    return baseline_s, main_release_s

@@ -1,0 +1,60 @@
+"""What the GPU back end sends and launches, counted through its twin on the host."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from measure import BUILD, Scorecard
+
+sys.path.insert(0, str(BUILD / "python"))
+import peatvox
+
+
+def write_regions(folder: Path) -> Path:
+    with rasterio.open(folder / "bench_ghg.tif") as file:
+        profile, shape = file.profile, file.shape
+    with rasterio.open(folder / "regions.tif", "w", **profile) as file:
+        file.write((1 + np.indices(shape)[1] // 100).astype("f4"), 1)
+    return folder / "regions.tif"
+
+
+def add_sent(card: Scorecard, name: str, record: dict[str, Any]) -> None:
+    sent_kb = record["transfers"]["to_device_bytes"] / 1000
+    card.add(name, f"{sent_kb:.1f} kB", "100 kB", sent_kb <= 100)
+
+
+def add_host_time(card: Scorecard, name: str, record: dict[str, Any], release_s: float, most: float) -> None:
+    host_s = record["timings"]["host_s"]
+    card.add(
+        name,
+        f"{1000 * host_s:.0f} ms, {host_s / release_s:.3f} of release 1.0's year loop",
+        str(most),
+        host_s <= most * release_s,
+    )
+
+
+def run(folder: Path, threads: int, release_s: float, card: Scorecard) -> None:
+    """`folder` holds the main workload, which took release 1.0 `release_s` on the CPU."""
+    model = peatvox.Model(folder / "bench.toml", backend="thrust-host", threads=threads)
+    first = model.run().record
+    transfers = first["transfers"]
+    per_column = transfers["to_device_bytes"] / first["columns"]
+    card.add(
+        "Device, main workload",
+        f"{per_column:.0f} bytes a column there, {transfers['to_host_bytes'] / first['columns']:.0f} back; "
+        f"{transfers['launches']} launches",
+        "120 bytes, 10 launches",
+        per_column <= 120 and transfers["launches"] <= 10,
+    )
+    add_host_time(card, "Device, host time of the first run", first, release_s, 0.2)
+    further = model.run({"oxidation.q10": 2.5, "groundwater.raise_m": {"2025": 0, "2050": 0.2}}).record
+    add_host_time(card, "Device, host time of a further run", further, release_s, 0.01)
+    add_sent(card, "Device, sent for other numbers and schedules", further)
+
+    by_region = {"regions.map": str(write_regions(folder))}
+    model.run(by_region)
+    measured = model.run(by_region | {"measures": [{"regions": ["2", "7"], "raise_m": 0.3}]}).record
+    add_sent(card, "Device, sent for a measure in two regions", measured)
+    add_host_time(card, "Device, host time of that", measured, release_s, 0.01)
