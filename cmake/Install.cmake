@@ -5,7 +5,7 @@ endif()
 
 install(TARGETS peatvox)
 install(TARGETS peatvox_library EXPORT peatvox)
-install(DIRECTORY model cuda io host DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/peatvox FILES_MATCHING PATTERN *.hpp)
+install(DIRECTORY base model cuda io host DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/peatvox FILES_MATCHING PATTERN *.hpp)
 install(DIRECTORY scenarios DESTINATION ${CMAKE_INSTALL_DATADIR}/peatvox)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})

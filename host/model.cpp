@@ -12,7 +12,7 @@
 #include "cuda/devices.hpp"
 #include "host/engine/cpu_backend.hpp"
 #include "host/engine/device_backend.hpp"
-#include "io/scenario_keys.hpp"
+#include "io/scenario/keys.hpp"
 
 namespace peatvox {
 

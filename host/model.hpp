@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "host/memo.hpp"
+#include "base/memo.hpp"
 #include "host/result.hpp"
 
 namespace peatvox {

@@ -7,11 +7,11 @@
 #include <mutex>
 #include <nlohmann/json.hpp>
 
-#include "host/job.hpp"
-#include "host/outputs.hpp"
-#include "host/tables.hpp"
-#include "host/version.hpp"
-#include "io/parallel.hpp"
+#include "base/parallel.hpp"
+#include "base/version.hpp"
+#include "host/jobs/job.hpp"
+#include "host/ledger/outputs.hpp"
+#include "host/ledger/result_tables.hpp"
 
 namespace py = pybind11;
 

@@ -2,7 +2,7 @@
 # fuzz.sh [SECONDS]: runs libFuzzer with ASan and UBSan on each parser, from the seeds in tests/fuzz/seeds.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-scripts/setup.sh clang libclang-rt-dev
+scripts/setup.sh clang libclang-rt-dev libomp-dev
 cmake -S tests/fuzz -B build-fuzz -G Ninja -DCMAKE_CXX_COMPILER=clang++ --log-level=WARNING
 cmake --build build-fuzz --parallel "$(nproc)"
 for seeds in tests/fuzz/seeds/*; do

@@ -2,7 +2,7 @@
 # Formatters, linters and the type checker; every finding is an error. Needs the build of setup_dev.sh.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-folders=(model cuda io host app python tests bench examples)
+folders=(base model cuda io host app python tests bench examples)
 
 find "${folders[@]}" -name '*.cpp' -o -name '*.hpp' -o -name '*.cu' | xargs clang-format --dry-run --Werror
 .venv/bin/ruff format --check .

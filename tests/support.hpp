@@ -6,10 +6,10 @@
 #include <filesystem>
 #include <string>
 
-#include "host/demo.hpp"
-#include "io/csv_writer.hpp"
-#include "io/diagnostics.hpp"
-#include "io/scenario.hpp"
+#include "base/diagnostics.hpp"
+#include "host/demo/demo.hpp"
+#include "io/scenario/scenario.hpp"
+#include "io/tables/csv_writer.hpp"
 
 namespace peatvox {
 

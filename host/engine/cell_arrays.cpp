@@ -2,8 +2,8 @@
 
 #include <cstring>
 
+#include "base/parallel.hpp"
 #include "host/engine/column_source.hpp"
-#include "io/parallel.hpp"
 
 namespace peatvox {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "cuda/launches.hpp"
-#include "host/setup.hpp"
+#include "host/engine/prepared_run.hpp"
 
 namespace peatvox {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/setup.hpp"
+#include "host/engine/prepared_run.hpp"
 #include "model/column_start.hpp"
 
 namespace peatvox {

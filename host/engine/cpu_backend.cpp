@@ -8,10 +8,10 @@
 #include <unordered_map>
 #include <utility>
 
+#include "base/parallel.hpp"
 #include "host/engine/coupled_blocks.hpp"
 #include "host/engine/seed_store.hpp"
 #include "host/engine/simd_kernel.hpp"
-#include "io/parallel.hpp"
 
 namespace peatvox {
 namespace {

@@ -5,7 +5,7 @@
 #include <bit>
 
 #include "host/engine/column_source.hpp"
-#include "io/checksum.hpp"
+#include "io/files/checksum.hpp"
 
 namespace peatvox {
 namespace {

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "host/plan.hpp"
+#include "host/engine/plan.hpp"
 
 namespace peatvox {
 

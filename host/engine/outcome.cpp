@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <set>
 
-#include "io/large_array.hpp"
+#include "base/large_array.hpp"
 
 namespace peatvox {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "host/setup.hpp"
+#include "host/engine/prepared_run.hpp"
 #include "model/batch.hpp"
 
 namespace peatvox {

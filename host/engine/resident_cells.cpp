@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/counting_sort.hpp"
+#include "base/parallel.hpp"
 #include "host/engine/likeness.hpp"
-#include "io/checksum.hpp"
-#include "io/counting_sort.hpp"
-#include "io/parallel.hpp"
+#include "io/files/checksum.hpp"
 
 namespace peatvox {
 namespace {

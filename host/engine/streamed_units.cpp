@@ -7,11 +7,11 @@
 #include <numeric>
 #include <set>
 
+#include "base/parallel.hpp"
 #include "host/engine/cell_arrays.hpp"
 #include "host/engine/column_source.hpp"
 #include "host/engine/device_run.hpp"
 #include "host/engine/likeness.hpp"
-#include "io/parallel.hpp"
 #include "model/layer_cutter.hpp"
 
 namespace peatvox {

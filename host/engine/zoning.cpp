@@ -6,8 +6,8 @@
 #include <mutex>
 #include <set>
 
-#include "io/limits.hpp"
-#include "io/parallel.hpp"
+#include "base/limits.hpp"
+#include "base/parallel.hpp"
 
 namespace peatvox {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "host/regions.hpp"
-#include "host/rules.hpp"
-#include "host/soils.hpp"
+#include "host/engine/rules.hpp"
+#include "host/site/regions.hpp"
+#include "host/site/soils.hpp"
 
 namespace peatvox {
 

@@ -5,19 +5,20 @@ set(CMAKE_CXX_STANDARD 20)
 set(root ${PROJECT_SOURCE_DIR}/../..)
 find_package(GDAL REQUIRED)
 find_package(fmt REQUIRED)
+find_package(OpenMP REQUIRED)
 include(${root}/cmake/Embed.cmake)
 
-add_executable(fuzzer parsers_fuzzer.cpp ${root}/app/what_if.cpp)
-foreach(name checksum csv_writer daily_series dates diagnostics gdal_support geotop_csv grid idf scenario scenario_keys
-    scenario_toml scenario_validation subsurface table text text_file weather wells)
-  target_sources(fuzzer PRIVATE ${root}/io/${name}.cpp)
+file(GLOB whole_folders ${root}/io/scenario/*.cpp ${root}/io/tables/*.cpp ${root}/io/water/*.cpp)
+add_executable(fuzzer parsers_fuzzer.cpp ${whole_folders})
+foreach(name base/dates base/diagnostics base/grid base/large_array base/text io/files/checksum io/files/text_file
+    io/maps/gdal_support io/maps/idf io/subsurface/geotop_csv io/subsurface/subsurface host/site/factors
+    host/site/legends host/engine/rules host/studies/habitat_table host/studies/members host/studies/target
+    host/studies/well_statistics app/server/what_if)
+  target_sources(fuzzer PRIVATE ${root}/${name}.cpp)
 endforeach()
-foreach(name factors habitat_table legends members rules target well_statistics)
-  target_sources(fuzzer PRIVATE ${root}/host/${name}.cpp)
-endforeach()
-peatvox_embed(fuzzer lgn_legend ${root}/io/lgn.csv)
+peatvox_embed(fuzzer lgn_legend ${root}/io/tables/lgn.csv)
 target_include_directories(fuzzer PRIVATE ${root})
 target_compile_options(fuzzer PRIVATE -O0 -gline-tables-only -DNDEBUG
   -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
 target_link_options(fuzzer PRIVATE -fsanitize=fuzzer,address,undefined)
-target_link_libraries(fuzzer PRIVATE GDAL::GDAL fmt::fmt xxhash)
+target_link_libraries(fuzzer PRIVATE GDAL::GDAL fmt::fmt OpenMP::OpenMP_CXX xxhash)

@@ -6,16 +6,16 @@
 #include <functional>
 #include <map>
 
-#include "app/what_if.hpp"
-#include "host/habitat_table.hpp"
-#include "host/legends.hpp"
-#include "host/members.hpp"
-#include "host/target.hpp"
-#include "host/well_statistics.hpp"
-#include "io/raster.hpp"
-#include "io/subsurface.hpp"
-#include "io/text.hpp"
-#include "io/weather.hpp"
+#include "app/server/what_if.hpp"
+#include "base/text.hpp"
+#include "host/site/legends.hpp"
+#include "host/studies/habitat_table.hpp"
+#include "host/studies/members.hpp"
+#include "host/studies/target.hpp"
+#include "host/studies/well_statistics.hpp"
+#include "io/maps/raster.hpp"
+#include "io/subsurface/subsurface.hpp"
+#include "io/water/weather.hpp"
 
 namespace peatvox {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "host/inspection.hpp"
-#include "host/job.hpp"
+#include "host/jobs/job.hpp"
+#include "host/ledger/inspection.hpp"
 #include "tests/support.hpp"
 
 namespace peatvox {

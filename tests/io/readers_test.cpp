@@ -1,9 +1,9 @@
 #include <nlohmann/json.hpp>
 
-#include "io/dates.hpp"
-#include "io/output_folder.hpp"
-#include "io/scenario.hpp"
-#include "io/table.hpp"
+#include "base/dates.hpp"
+#include "io/files/output_folder.hpp"
+#include "io/scenario/scenario.hpp"
+#include "io/tables/table.hpp"
 #include "tests/support.hpp"
 
 namespace peatvox {

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/materials.hpp"
+#include "host/site/materials.hpp"
 #include "model/level_area.hpp"
 #include "model/scalar.hpp"
 

@@ -1,0 +1,156 @@
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include <cmath>
+
+#include "app/cli/commands.hpp"
+#include "host/ledger/outputs.hpp"
+#include "host/studies/comparison.hpp"
+#include "host/studies/well_statistics.hpp"
+#include "io/tables/csv_writer.hpp"
+
+namespace peatvox {
+namespace {
+
+std::string signed_percent(double value, double base) {
+    return base == 0 ? "-" : fmt::format("{:+.1f} %", 100 * (value - base) / std::abs(base));
+}
+
+void print_pairs(const char* heading, const std::map<std::string, Comparison::Pair>& pairs,
+                 const Comparison::Pair& total) {
+    TextRows rows{{heading, "A", "B", "B - A", "change"}};
+    const auto add = [&](const std::string& name, const Comparison::Pair& pair) {
+        rows.push_back({name, readable(pair[0].value()), readable(pair[1].value()),
+                        readable(pair[1].value() - pair[0].value()), signed_percent(pair[1].value(), pair[0].value())});
+    };
+    for (const auto& [name, pair] : pairs) add(name, pair);
+    add("total", total);
+    fmt::print("\n");
+    print_table(rows);
+}
+
+std::string metres(double value_m) {
+    return std::isnan(value_m) ? "-" : fmt::format("{:.2f} m", value_m);
+}
+
+void print_well(const Well& well, const WellStatistics& statistics, int year) {
+    const auto& depths_m = well.depth_m.by_day;
+    print_table({{well.depth_m.subject}});
+    fmt::print("  {} days measured, from {} to {}; depths are below the ground\n", depths_m.size(),
+               date_text(depths_m.begin()->first), date_text(depths_m.rbegin()->first));
+    fmt::print("  GHG {}, GLG {}, from {} hydrological years{}\n", metres(statistics.ghg_m), metres(statistics.glg_m),
+               statistics.hydrological_years, statistics.hydrological_years < 8 ? " (the definition asks for 8)" : "");
+    int printed = 0;
+    for (const auto& [low_year, depth_m] : statistics.lowest_m)
+        fmt::print("{}  {} {:.2f}",
+                   printed++ == 0     ? "  yearly low, m:\n  "
+                   : printed % 7 == 1 ? "\n  "
+                                      : "",
+                   low_year, depth_m);
+    if (printed > 0) fmt::print("\n");
+    if (std::isnan(statistics.drop_m(year)))
+        return fmt::print("  no drop for {}: it needs that summer and another. Choose a year with --year.\n", year);
+    fmt::print("  {} fell {} below the mean low of the other years", year, metres(statistics.drop_m(year)));
+    if (statistics.lowest_m.contains(year - 1))
+        fmt::print(", and {} below {}", metres(statistics.lowest_m.at(year) - statistics.lowest_m.at(year - 1)),
+                   year - 1);
+    fmt::print("\n  drought.lowest_drop_m = {:.2f}\n", std::max(statistics.drop_m(year), 0.0));
+}
+
+}  // namespace
+
+void solve_command(const Context& context) {
+    SolveRequest request = context.arguments.solve;
+    request.target = Target::parse(context.arguments.target);
+    const Scenario scenario = context.arguments.read_scenario();
+    Model model = context.make_model();
+    const Solution found = solve(model, scenario, request, context.reporter);
+    context.reporter.clear_bar();
+    if (context.arguments.as_json) return fmt::print("{}\n", solution_json(found).dump(2));
+    if (found.is_met) {
+        fmt::print("A rise of {:.3f} m meets the target.\n", found.raise_m);
+    } else {
+        fmt::print("No rise of up to {} m meets the target. The best that can be reached is at {:.3f} m.\n",
+                   request.most_m, found.raise_m);
+    }
+    const auto row = [&](std::string label, double value) {
+        return std::vector{std::move(label), readable(value), signed_percent(value, found.baseline)};
+    };
+    print_table({{scenario.flag("synthetic") ? "synthetic data" : "", request.quantity, "change"},
+                 row(fmt::format("{} without measures", scenario.start_year()), found.baseline),
+                 row(fmt::format("{} without this rise", found.year), found.without_rise),
+                 row(fmt::format("{} with it", found.year), found.value),
+                 row("target", found.goal)});
+}
+
+void compare_command(const Context& context) {
+    const Arguments& arguments = context.arguments;
+    const StoredResults a(arguments.paths[0], results_format_version);
+    const StoredResults b(arguments.paths[1], results_format_version);
+    const std::optional<Target> target =
+        arguments.target.empty() ? std::nullopt : std::optional(Target::parse(arguments.target));
+    const Comparison comparison(a, b, arguments.solve.quantity, arguments.year, context.reporter);
+    const bool is_synthetic = a.record().value("synthetic", false) || b.record().value("synthetic", false);
+    fmt::print("{} in {}{}\nA: {}\nB: {}\n", comparison.quantity, comparison.year,
+               is_synthetic ? " (synthetic data)" : "", a.folder(), b.folder());
+    print_pairs("land use", comparison.by_land_use, comparison.total);
+    print_pairs("region", comparison.by_region, comparison.total);
+    const double value = comparison.total[1].value();
+    fmt::print("\nB in {} against A in {} ({}): {}\n", comparison.year, comparison.first_year,
+               readable(comparison.first_value), signed_percent(value, comparison.first_value));
+    if (target) {
+        const double goal = target->goal(comparison.first_value);
+        fmt::print("The target of {} ({}) is {} by {}.\n", arguments.target, readable(goal),
+                   value <= goal ? "met" : "missed", readable(std::abs(value - goal)));
+    } else {
+        fmt::print("Guide lines, from the targets for the whole Dutch economy: -49 % in 2030, -95 % in 2050.\n");
+    }
+    if (arguments.out.empty()) return;
+    std::string text = "year,region,land_use,column,a,b,difference\n";
+    for (const auto& [key, pair] : comparison.by_both) {
+        text += fmt::format("{},{},{},{},{},{},{}\n", comparison.year, csv_text(key.first), csv_text(key.second),
+                            comparison.quantity, csv_number(pair[0].value()), csv_number(pair[1].value()),
+                            csv_number(pair[1].value() - pair[0].value()));
+    }
+    write_or_print(arguments.out, text);
+}
+
+void habitat_command(const Context& context) {
+    write_or_print(context.arguments.out, habitat_emissions(context.arguments.habitat));
+}
+
+void wells_command(const Context& context) {
+    const Arguments& arguments = context.arguments;
+    const int year = arguments.year == 0 ? 2018 : arguments.year;
+    if (arguments.ground_level_m && arguments.paths.size() > 1)
+        throw InputError("--ground-level belongs to one well. Name one file.");
+    Faults faults;
+    nlohmann::json all = nlohmann::json::array();
+    for (const std::string& path : arguments.paths) {
+        faults.attempt([&] {
+            for (const Well& well :
+                 read_wells({.path = path, .ground_level_m = arguments.ground_level_m}, context.reporter)) {
+                if (well.depth_m.by_day.empty()) {
+                    context.reporter.warn(well.depth_m.subject + " has no readings.");
+                    continue;
+                }
+                const WellStatistics statistics(well);
+                if (!arguments.as_json) print_well(well, statistics, year);
+                all.push_back({{"well", well.name},
+                               {"ghg_m", statistics.ghg_m},
+                               {"glg_m", statistics.glg_m},
+                               {"hydrological_years", statistics.hydrological_years},
+                               {"lowest_m", nlohmann::json::object()},
+                               {"year", year},
+                               {"drop_m", statistics.drop_m(year)}});
+                for (const auto& [low_year, depth_m] : statistics.lowest_m)
+                    all.back()["lowest_m"][std::to_string(low_year)] = depth_m;
+            }
+        });
+    }
+    if (arguments.as_json) fmt::print("{}\n", all.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
+    faults.throw_if_any();
+}
+
+}  // namespace peatvox

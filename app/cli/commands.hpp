@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "app/cli/terminal.hpp"
+#include "host/jobs/job.hpp"
+#include "host/studies/habitat_table.hpp"
+#include "host/studies/solver.hpp"
+#include "io/subsurface/geotop_writer.hpp"
+
+namespace peatvox {
+
+struct ServeOptions {
+    std::string host = "127.0.0.1";
+    int port = 8642;
+    std::vector<std::string> allowed_hosts;
+};
+
+/// Everything that the command line can say.
+struct Arguments {
+    std::string scenario, out, shard, target, size = "district", page;
+    std::vector<std::string> settings, paths;
+    ModelOptions model;
+    JobOptions job;
+    SolveRequest solve;
+    HabitatRequest habitat;
+    FetchRequest fetch;
+    ServeOptions server;
+    std::optional<double> ground_level_m;
+    int columns = 850'000;
+    int year = 0;
+    bool serves = false;
+    bool as_json = false;
+
+    [[nodiscard]] Scenario read_scenario() const { return Scenario::from_file(scenario, settings); }
+};
+
+/// What a command works with.
+struct Context {
+    const Arguments& arguments;
+    Team& team;
+    TerminalReporter& reporter;
+
+    /// Says which back end it picked.
+    [[nodiscard]] Model make_model() const;
+};
+
+void run_command(const Context& context);
+void ensemble_command(const Context& context);
+void merge_command(const Context& context);
+void prepare_command(const Context& context);
+void demo_command(const Context& context);
+void init_command(const Context& context);
+void fetch_command(const Context& context);
+void check_command(const Context& context);
+void solve_command(const Context& context);
+void compare_command(const Context& context);
+void habitat_command(const Context& context);
+void wells_command(const Context& context);
+void report_command(const Context& context);
+void serve_command(const Context& context);
+void bench_command(const Context& context);
+void reference_command(const Context& context);
+
+/// Writes a whole file or leaves the old one; an empty path means standard output.
+void write_or_print(const std::string& path, const std::string& text);
+
+}  // namespace peatvox

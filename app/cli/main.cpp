@@ -1,0 +1,234 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <csignal>
+
+#include "app/cli/commands.hpp"
+#include "app/cli/team.hpp"
+#include "base/version.hpp"
+
+namespace peatvox {
+namespace {
+
+using Command = void (*)(const Context&);
+
+class CommandLine {
+public:
+    CommandLine() {
+        app.set_version_flag("--version", std::string("peatvox ") + version());
+        app.require_subcommand(1);
+        add_runs();
+        add_analyses();
+        add_tools();
+    }
+
+    CLI::App app{
+        "peatvox: peat oxidation, subsidence and greenhouse gases from GeoTOP voxels.\nNew here? Try: peatvox demo "
+        "--out demo",
+        "peatvox"};
+    Arguments arguments;
+    Command command = nullptr;
+
+private:
+    CLI::App& add(const char* name, const char* description, Command action) {
+        return *app.add_subcommand(name, description)->callback([this, action] { command = action; });
+    }
+
+    CLI::App& with_model(CLI::App& command_app) {
+        command_app.add_option("--backend", arguments.model.backend, "auto, cpu, cuda or thrust-host")
+            ->capture_default_str();
+        command_app.add_option("--threads", arguments.model.threads, "CPU threads (default: all)")
+            ->check(CLI::Range(1, 4096));
+        command_app
+            .add_option("--device-memory", arguments.model.device_memory_mb,
+                        "MB that a run may take on the GPU (default: most of what is free)")
+            ->check(CLI::PositiveNumber);
+        return command_app;
+    }
+
+    CLI::App& with_scenario(CLI::App& command_app) {
+        command_app.add_option("scenario", arguments.scenario, "SCENARIO.toml")->required();
+        command_app.add_option("--set", arguments.settings, "Override a key: table.key=value")->allow_extra_args(false);
+        return with_model(command_app);
+    }
+
+    void with_job(CLI::App& command_app) {
+        with_scenario(command_app).add_option("--out", arguments.out, "Folder for the results")->required();
+        command_app.add_option("--shard", arguments.shard, "I/N: do part I of N (from 1), for peatvox merge");
+        command_app.add_flag("--resume", arguments.job.resumes, "Go on from the checkpoint in the output folder");
+        command_app
+            .add_option("--checkpoint-every", arguments.job.checkpoint_every_s,
+                        "Seconds between checkpoints of a run; an ensemble saves every member")
+            ->check(CLI::Range(0.0, 1e7))
+            ->capture_default_str();
+    }
+
+    void with_server(CLI::App& command_app) {
+        command_app.add_option("--port", arguments.server.port, "0 takes a free one")
+            ->check(CLI::Range(0, 65535))
+            ->capture_default_str();
+        command_app.add_option("--host", arguments.server.host, "Address to listen on. There is no login")
+            ->capture_default_str();
+        command_app
+            .add_option("--allow-host", arguments.server.allowed_hosts,
+                        "A further name by which browsers reach this computer")
+            ->allow_extra_args(false);
+    }
+
+    void add_runs() {
+        CLI::App& demo = with_model(add("demo", "Write a synthetic peat district, run it and report", demo_command));
+        demo.add_option("--out", arguments.out, "Folder (default: demo)");
+        demo.add_option("--size", arguments.size, "district or national")
+            ->check(CLI::IsMember({"district", "national"}));
+        demo.add_flag("--serve", arguments.serves, "Then serve the what-if page");
+        with_server(demo);
+        add("init", "Write a commented scenario to start from", init_command)
+            .add_option("file,--out", arguments.out, "Default: scenario.toml; - prints it");
+        with_scenario(add("check", "Show what is understood of a scenario, without running it", check_command));
+        with_job(add("run", "Run a scenario", run_command));
+        with_scenario(add("prepare", "Read the inputs once into a store that runs start from", prepare_command))
+            .add_option("--out", arguments.out, "STORE.h5")
+            ->required();
+        with_job(add("ensemble", "Run the sweeps and Monte Carlo draws of a scenario's [ensemble]", ensemble_command));
+        CLI::App& merge = with_model(add("merge", "Join the shards of a run or an ensemble", merge_command));
+        merge.add_option("folders", arguments.paths, "Where the shards were written")->required();
+        merge.add_option("--out", arguments.out, "Default: the first folder");
+        with_server(with_scenario(add("serve", "Serve the what-if page", serve_command)));
+    }
+
+    void add_analyses() {
+        constexpr const char* target_help = "Change against the first year without measures: -49%, -1Mt";
+        CLI::App& solve =
+            with_scenario(add("solve", "Find the smallest rise of the water level that meets a target", solve_command));
+        solve.add_option("--target", arguments.target, target_help)->required();
+        solve.add_option("--year", arguments.solve.year, "The target's year (default: the last)");
+        solve.add_option("--column", arguments.solve.quantity, "Column of the totals")->capture_default_str();
+        solve.add_option("--region,--regions", arguments.solve.regions, "Raise only in this region")
+            ->allow_extra_args(false);
+        solve.add_option("--land-use,--land-uses", arguments.solve.land_uses, "Raise only under this land use")
+            ->allow_extra_args(false)
+            ->delimiter(',');
+        solve.add_option("--from-year", arguments.solve.first_year, "When the rise starts (default: at once)");
+        solve.add_option("--max-raise", arguments.solve.most_m, "Largest rise to try, in m")->capture_default_str();
+        solve.add_flag("--json", arguments.as_json, "Print JSON");
+
+        CLI::App& compare = add("compare", "Show the difference between two runs", compare_command);
+        compare.add_option("folders", arguments.paths, "DIR_A DIR_B")->required()->expected(2);
+        compare.add_option("--year", arguments.year, "Default: the last that both have");
+        compare.add_option("--column", arguments.solve.quantity, "Column of the totals")->capture_default_str();
+        compare.add_option("--target", arguments.target, "Change of B against A's first year: -49%, -1Mt");
+        compare.add_option("--out", arguments.out, "Also write the differences by region and land use as CSV");
+
+        CLI::App& report = add("report", "Write an HTML report of runs or an ensemble", report_command);
+        report.add_option("folders", arguments.paths, "Later runs are compared with the first")->required();
+        report.add_option("--out", arguments.out,
+                          "Default: report.html in the first folder, comparison.html for several");
+
+        CLI::App& habitat = add("habitat", "Emissions of a table of hectares per polder and habitat", habitat_command);
+        habitat.add_option("areas", arguments.habitat.path, "AREAS.csv with polder, habitat, area_ha")->required();
+        habitat.add_option("--factors", arguments.habitat.factors, "corrected, published or a CSV file")
+            ->capture_default_str();
+        habitat.add_option("--gwp", arguments.habitat.gwp, "AR4, AR5, AR6 or a CSV file")->capture_default_str();
+        habitat.add_option("--sres", arguments.habitat.sres, "Land-use change")
+            ->transform(CLI::IsMember({"none", "A1", "A2", "B1", "B2"}, CLI::ignore_case));
+        habitat
+            .add_option("--large-polder,--large-polders", arguments.habitat.large_polders,
+                        "A polder whose farmland A1 and B1 leave alone")
+            ->allow_extra_args(false);
+        habitat.add_option("--out", arguments.out, "CSV file (default: print)");
+
+        CLI::App& wells = add("wells", "GHG, GLG and yearly lows of groundwater wells", wells_command);
+        wells.add_option("files", arguments.paths, "DINOloket, BRO GLD or plain CSV files")->required();
+        wells.add_option("--year", arguments.year, "Show how far this year fell below the others (default: 2018)");
+        wells.add_option_function<double>(
+            "--ground-level", [this](double level_m) { arguments.ground_level_m = level_m; },
+            "m above NAP, for a file without it");
+        wells.add_flag("--json", arguments.as_json, "Print JSON");
+    }
+
+    void add_tools() {
+        CLI::App& fetch = add("fetch", "Download GeoTOP for an area", fetch_command);
+        fetch.add_option("what", arguments.page, "geotop")->required()->check(CLI::IsMember({"geotop"}));
+        fetch
+            .add_option_function<std::vector<double>>(
+                "--bbox",
+                [this](const std::vector<double>& edges) {
+                    std::copy_n(edges.begin(), 4, arguments.fetch.box.begin());
+                },
+                "WEST SOUTH EAST NORTH in RD metres")
+            ->required()
+            ->expected(4)
+            ->delimiter(',');
+        fetch.add_option("--out", arguments.fetch.path, "FILE.nc")->required();
+        fetch.add_option("--url", arguments.fetch.url, "OPeNDAP address")->capture_default_str();
+        fetch.add_option("--variables", arguments.fetch.variables, "Default: lithok,strat,kans_1")->delimiter(',');
+        fetch.add_option("--retries", arguments.fetch.retries, "Further tries for each tile")
+            ->check(CLI::Range(0, 100))
+            ->capture_default_str();
+
+        CLI::App& bench = with_model(
+            add("bench", "Time the GPU and the CPU on the main benchmark, and check that they agree", bench_command));
+        bench.add_option("--columns", arguments.columns, "Number of columns")
+            ->check(CLI::Range(1, 20'000'000))
+            ->capture_default_str();
+        bench.add_option("--out", arguments.out, "Keep the workload in this folder");
+        add("reference", "Print the reference of scenario keys or outputs, as Markdown", reference_command)
+            .add_option("page", arguments.page, "scenario or outputs")
+            ->required()
+            ->check(CLI::IsMember({"scenario", "outputs"}));
+    }
+};
+
+int fail(const std::exception& error, int status, Team& team) {
+    // A fault that all ranks meet is told once: by the time the others wake, the first has ended the job.
+    if (team.rank() > 0) sleep(2);
+    const std::string who = team.size() > 1 ? fmt::format(" (rank {})", team.rank()) : "";
+    const std::string message = error.what();
+    std::fputs(
+        fmt::format("peatvox{}: error:{}{}\n", who, message.find('\n') == std::string::npos ? " " : "\n", message)
+            .c_str(),
+        stderr);
+    team.abort(status);
+    return status;
+}
+
+int run(int count, char** words) {
+    CommandLine line;
+    try {
+        line.app.parse(count, words);
+    } catch (const CLI::ParseError& error) {
+        if (count == 1) std::fputs(line.app.help().c_str(), stderr);
+        return line.app.exit(error) == 0 ? 0 : 2;
+    }
+    std::signal(SIGXFSZ, SIG_IGN);  // a quota is then an error like a full disk
+    auto team = std::make_unique<Team>();
+    try {
+        if (line.command == run_command || line.command == ensemble_command) team = join_team();
+        TerminalReporter reporter(team->rank() > 0);
+        line.command({line.arguments, *team, reporter});
+        if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
+        return 0;
+    } catch (const InputError& error) {
+        return fail(error, 2, *team);
+    } catch (const std::bad_alloc&) {
+        return fail(std::runtime_error(
+                        "out of memory. Use a smaller bbox or fewer map years; on a GPU, lower --device-memory."),
+                    1, *team);
+    } catch (const std::exception& error) {
+        return fail(error, 1, *team);
+    }
+}
+
+}  // namespace
+}  // namespace peatvox
+
+int main(int count, char** words) {
+    try {
+        return peatvox::run(count, words);
+    } catch (const std::exception& error) {
+        std::fprintf(stderr, "peatvox: error: %s\n", error.what());
+        return 1;
+    }
+}

@@ -1,0 +1,181 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <filesystem>
+
+#include "app/cli/commands.hpp"
+#include "app/report/report.hpp"
+#include "app/server/server.hpp"
+#include "base/text.hpp"
+#include "host/demo/demo.hpp"
+#include "host/jobs/ensemble.hpp"
+#include "host/ledger/outputs.hpp"
+#include "io/results/stored_results.hpp"
+#include "io/tables/csv_writer.hpp"
+
+namespace peatvox {
+namespace embedded {
+extern const std::string_view starter_scenario;
+}
+
+namespace {
+
+namespace fs = std::filesystem;
+
+JobOptions job_options(const Arguments& arguments) {
+    JobOptions options = arguments.job;
+    options.folder = arguments.out;
+    if (arguments.shard.empty()) return options;
+    const std::vector<std::string> parts = split(arguments.shard, '/');
+    const double shard = parse_number(parts.front()).value_or(0);
+    const double count = parse_number(parts.back()).value_or(0);
+    if (parts.size() != 2 || shard < 1 || shard > count || count > 1e6 || shard != std::floor(shard) ||
+        count != std::floor(count)) {
+        throw InputError(fmt::format("--shard {}: give I/N, with I from 1 to N.", arguments.shard));
+    }
+    options.shard = static_cast<int>(shard);
+    options.shard_count = static_cast<int>(count);
+    return options;
+}
+
+void print_ensemble(const std::string& folder) {
+    const StoredResults results(folder, results_format_version);
+    const int year = results.record()["scenario"]["end_year"];
+    TextRows rows{{fmt::format("{} members in {}", results.record()["members"].dump(), year), "oxidation_t_co2",
+                   "subsidence_mm", "net_t_co2e"}};
+    for (const StoredRow& row : results.rows("summary_percentiles.csv", year)) {
+        rows.push_back({fmt::format("{}th percentile", row.values.at("percentile"))});
+        for (std::size_t column = 1; column < rows[0].size(); ++column)
+            rows.back().push_back(readable(row.values.at(rows[0][column])));
+    }
+    print_table({{results.record()["title"].get<std::string>()}});
+    print_table(rows);
+}
+
+void conclude(const Context& context, const std::optional<Result>& result, const std::string& folder) {
+    if (context.team.rank() > 0) return;
+    context.reporter.clear_bar();
+    if (!context.arguments.shard.empty())
+        return context.reporter.note(fmt::format("shard {} is in {}. When all are done: peatvox merge {}",
+                                                 context.arguments.shard, folder, folder));
+    if (result) {
+        print_totals(*result);
+    } else {
+        print_ensemble(folder);
+    }
+    std::fflush(stdout);
+    context.reporter.note("results are in " + folder);
+}
+
+void make_parent_folder(const std::string& path) {
+    std::error_code ignored;
+    const fs::path folder = fs::absolute(path).parent_path();
+    fs::create_directories(folder, ignored);
+    if (access(folder.c_str(), W_OK) != 0 || fs::is_directory(path))
+        throw InputError(path + ": cannot be written. Name a file in a folder that you may write to.");
+}
+
+}  // namespace
+
+Model Context::make_model() const {
+    ModelOptions options = arguments.model;
+    options.local_rank = team.local_rank();
+    Model model(options);
+    reporter.note(fmt::format("back end: {}{}", model.description(),
+                              team.size() > 1 ? fmt::format("; {} ranks", team.size()) : ""));
+    return model;
+}
+
+void write_or_print(const std::string& path, const std::string& text) {
+    if (path.empty() || path == "-") return fmt::print("{}", text);
+    if (fs::exists(path) && !fs::is_regular_file(path) && !fs::is_directory(path))
+        return write_text_file(path, text);  // a pipe or a device
+    make_parent_folder(path);
+    const std::string draft = fmt::format("{}.{}.draft", path, getpid());
+    try {
+        write_text_file(draft, text);
+        move_into_place(draft, path);
+    } catch (...) {
+        fs::remove(draft);
+        throw;
+    }
+}
+
+void run_command(const Context& context) {
+    TerminalReporter::catch_signals();
+    const Scenario scenario = context.arguments.read_scenario();
+    Model model = context.make_model();
+    conclude(context, run_job(model, scenario, job_options(context.arguments), context.team, context.reporter),
+             context.arguments.out);
+}
+
+void ensemble_command(const Context& context) {
+    TerminalReporter::catch_signals();
+    const Scenario scenario = context.arguments.read_scenario();
+    Model model = context.make_model();
+    run_ensemble(model, scenario, job_options(context.arguments), context.team, context.reporter);
+    conclude(context, std::nullopt, context.arguments.out);
+}
+
+void merge_command(const Context& context) {
+    const std::string out = context.arguments.out.empty() ? context.arguments.paths.front() : context.arguments.out;
+    Model model(context.arguments.model);
+    conclude(context, merge_shards(model, context.arguments.paths, out, context.reporter), out);
+}
+
+void prepare_command(const Context& context) {
+    TerminalReporter::catch_signals();
+    const std::string& path = context.arguments.out;
+    const Scenario scenario = context.arguments.read_scenario();
+    make_parent_folder(path);
+    Model(context.arguments.model).prepare(scenario, path, context.reporter);
+    context.reporter.note(
+        fmt::format("wrote {} ({} MB). Name it as subsurface.geotop.", path, (fs::file_size(path) >> 20) + 1));
+}
+
+void demo_command(const Context& context) {
+    const Arguments& arguments = context.arguments;
+    const std::string folder = arguments.out.empty() ? "demo" : arguments.out;
+    Model model = context.make_model();
+    model.use_threads();
+    const Scenario scenario = Scenario::from_file(write_demo(folder, arguments.size == "national", context.reporter));
+    conclude(context, run_job(model, scenario, {folder}, context.team, context.reporter), folder);
+    write_or_print(folder + "/report.html", report_html({folder}, context.reporter));
+    context.reporter.note(
+        fmt::format("open {0}/report.html, or try what-ifs with: peatvox serve {0}/scenario.toml", folder));
+    if (arguments.serves) serve(model, scenario, arguments.server, context.reporter);
+}
+
+void serve_command(const Context& context) {
+    const Scenario scenario = context.arguments.read_scenario();
+    Model model = context.make_model();
+    serve(model, scenario, context.arguments.server, context.reporter);
+}
+
+void report_command(const Context& context) {
+    const Arguments& arguments = context.arguments;
+    const std::string path =
+        !arguments.out.empty()
+            ? arguments.out
+            : arguments.paths.front() + (arguments.paths.size() > 1 ? "/comparison.html" : "/report.html");
+    write_or_print(path, report_html(arguments.paths, context.reporter));
+    context.reporter.note("wrote " + path);
+}
+
+void init_command(const Context& context) {
+    fs::path path = context.arguments.out.empty() ? "scenario.toml" : context.arguments.out;
+    if (fs::is_directory(path)) path /= "scenario.toml";
+    if (fs::exists(path)) throw InputError(path.string() + ": exists already. Name another file.");
+    write_or_print(path, std::string(embedded::starter_scenario));
+    if (path != "-")
+        context.reporter.note(fmt::format("wrote {0}. Name your files in it, then: peatvox check {0}", path.string()));
+}
+
+void fetch_command(const Context& context) {
+    make_parent_folder(context.arguments.fetch.path);
+    fetch_geotop(context.arguments.fetch, context.reporter);
+    context.reporter.note("wrote " + context.arguments.fetch.path);
+}
+
+}  // namespace peatvox

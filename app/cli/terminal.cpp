@@ -1,0 +1,121 @@
+#include "app/cli/terminal.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <csignal>
+
+#include "host/ledger/outputs.hpp"
+
+namespace peatvox {
+namespace {
+
+using namespace std::chrono_literals;
+std::atomic<bool> is_signalled = false;
+
+void on_signal(int number) {
+    is_signalled = true;
+    if (number == SIGINT) std::signal(SIGINT, SIG_DFL);  // a second Ctrl-C does not wait
+}
+
+std::size_t letter_count(const std::string& text) {
+    return std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
+}
+
+}  // namespace
+
+TerminalReporter::TerminalReporter(bool is_quiet)
+    : is_quiet_(is_quiet),
+      is_terminal_(isatty(STDERR_FILENO) != 0),
+      next_bar_(Clock::now() + (is_terminal_ ? 500ms : 2000ms)) {}
+
+void TerminalReporter::catch_signals() {
+    for (const int number : {SIGTERM, SIGUSR1, SIGINT}) std::signal(number, on_signal);
+}
+
+bool TerminalReporter::wants_stop() {
+    return is_signalled;
+}
+
+void TerminalReporter::warn(const std::string& message) {
+    if (warned_.insert(message).second) note("warning: " + message);
+}
+
+void TerminalReporter::note(const std::string& message) {
+    clear_bar();
+    if (!is_quiet_) fmt::print(stderr, "{}\n", message);
+}
+
+void TerminalReporter::progress(const std::string& task, double share_done) {
+    if (is_quiet_ || Clock::now() < next_bar_) return;
+    constexpr int width = 30;
+    const auto filled = static_cast<int>(std::clamp(share_done, 0.0, 1.0) * width);
+    const std::string bar = fmt::format("[{}{}] {:3.0f}% {}", std::string(filled, '#'),
+                                        std::string(width - filled, '.'), 100 * share_done, task);
+    std::fputs((is_terminal_ ? "\r" + bar + "\x1b[K" : bar + "\n").c_str(), stderr);
+    has_bar_ = is_terminal_;
+    next_bar_ = Clock::now() + (is_terminal_ ? 100ms : 5000ms);
+}
+
+void TerminalReporter::clear_bar() {
+    if (has_bar_) std::fputs("\r\x1b[K", stderr);
+    has_bar_ = false;
+}
+
+void print_table(const TextRows& rows) {
+    std::vector<std::size_t> widths;
+    for (const auto& row : rows) {
+        widths.resize(std::max(widths.size(), row.size()));
+        for (std::size_t column = 0; column < row.size(); ++column)
+            widths[column] = std::max(widths[column], letter_count(row[column]));
+    }
+    for (const auto& row : rows) {
+        std::string line;
+        for (std::size_t column = 0; column < row.size(); ++column) {
+            const std::string padding(widths[column] - letter_count(row[column]), ' ');
+            line += column == 0 ? row[column] + padding : "  " + padding + row[column];
+        }
+        std::ranges::replace_if(
+            line, [](unsigned char letter) { return letter < 32; }, '?');
+        fmt::print("{}\n", line);
+    }
+}
+
+std::string readable(double value) {
+    if (std::isnan(value)) return "-";
+    const double size = std::abs(value);
+    if (size < 0.005) return "0";
+    std::string digits = fmt::format("{:.{}f}", size, size >= 100 ? 0 : size >= 10 ? 1 : 2);
+    for (auto at = std::ssize(digits) - 3; size >= 9999.5 && at > 0; at -= 3) digits.insert(at, " ");
+    return (value < 0 ? "-" : "") + digits;
+}
+
+void print_totals(const Result& result) {
+    const Scenario& scenario = result.setup->scenario;
+    const int last = result.request.year_count - 1;
+    std::map<LandUse, Amounts> by_use;
+    for (const TotalsRow& row : result.rows(last)) add_to(by_use[row.use], row.amounts);
+    const std::array names{"area_ha", "peat_area_ha", "oxidation_t_co2", "subsidence_mm", "net_t_co2e"};
+    TextRows rows{{fmt::format("land use in {}", scenario.start_year() + last)}};
+    rows[0].insert(rows[0].end(), names.begin(), names.end());
+    const auto add = [&](std::string label, const Amounts& amounts) {
+        rows.push_back({std::move(label)});
+        for (const char* name : names) rows.back().push_back(readable(quantity_named(name).value(amounts)));
+    };
+    for (const auto& [use, amounts] : by_use) add(std::string(land_use_names[index_of(use)]), amounts);
+    const Amounts total = result.total(last);
+    add("total", total);
+    if (last > 0) add(fmt::format("total in {}", scenario.start_year()), result.total(0));
+    if (scenario.has("title") || scenario.flag("synthetic")) print_table({{marked_title(scenario)}});
+    print_table(rows);
+    if (result.setup->plan->skipped_ha > 0)
+        fmt::print("{} ha are left out for want of an input.\n", readable(result.setup->plan->skipped_ha));
+    if (total[amount::extrapolated_ha] > 0)
+        fmt::print("On {} ha of peatland the mean water depth lies past 0.8 m, where the model extrapolates.\n",
+                   readable(total[amount::extrapolated_ha]));
+}
+
+}  // namespace peatvox

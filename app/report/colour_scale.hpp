@@ -1,0 +1,37 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/results/map_files.hpp"
+
+namespace peatvox {
+
+/// Colours that readers with any common colour blindness can tell apart: one ramp that only darkens, and blue
+/// against orange around zero.
+struct ColourScale {
+    /// Reaches a round number that nearly all of the values stay under. Values of both signs get the two-sided ramp.
+    static ColourScale fitting(std::vector<float> values, bool is_difference);
+
+    [[nodiscard]] std::string png(int width, int height, std::span<const float> from_top_left) const;
+    /// "#rrggbb", evenly spaced from `lowest` to `highest`.
+    [[nodiscard]] std::vector<std::string> stops() const;
+
+    double lowest = 0;
+    double highest = 1;
+};
+
+/// 1, 2, 2.5 or 5 times a power of ten.
+double round_up(double value);
+
+/// A map that the page and the report show.
+struct View {
+    const char* variable;
+    const char* label;
+    const char* unit;
+    float sign = 1;
+};
+std::span<const View> views();
+
+}  // namespace peatvox

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/scenario/scenario.hpp"
+
+namespace peatvox {
+
+/// The parameters of a request. Each getter checks its value and throws InputError with the cause.
+class Query {
+public:
+    using Parameters = std::multimap<std::string, std::string>;
+    /// Refuses any parameter that is neither the state's nor one of `further`.
+    Query(const Parameters& parameters, const std::vector<std::string>& further);
+
+    [[nodiscard]] bool has(const std::string& name) const { return values_.contains(name); }
+    [[nodiscard]] std::string text(const std::string& name, const std::string& otherwise = "") const {
+        return has(name) ? values_.at(name) : otherwise;
+    }
+    [[nodiscard]] double number(const std::string& name, double lowest, double highest,
+                                std::optional<double> otherwise = std::nullopt) const;
+    [[nodiscard]] int integer(const std::string& name, int lowest, int highest,
+                              std::optional<int> otherwise = std::nullopt) const;
+    [[nodiscard]] std::string choice(const std::string& name, const std::vector<std::string>& choices) const;
+    /// "x,y,x,y,..."
+    [[nodiscard]] std::vector<Point> points(const std::string& name, std::size_t fewest, std::size_t most) const;
+
+private:
+    std::map<std::string, std::string> values_;
+};
+
+/// The state of the page's controls, as an ordinary scenario.
+struct WhatIf {
+    WhatIf(const Scenario& served, const Query& query);
+
+    Scenario baseline;  ///< the served scenario, in the chosen water model
+    Scenario scenario;
+    int year;  ///< counted from 0
+};
+
+}  // namespace peatvox

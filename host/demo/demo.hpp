@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "base/diagnostics.hpp"
+
+namespace peatvox {
+
+/// Writes synthetic inputs in the real file formats into `folder`/inputs, and returns the path of their scenario.
+std::string write_demo(const std::string& folder, bool is_national, Reporter& reporter);
+
+}  // namespace peatvox

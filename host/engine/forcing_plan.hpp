@@ -1,0 +1,15 @@
+#pragma once
+
+#include "host/engine/plan.hpp"
+
+namespace peatvox {
+
+/// The yearly forcing of every group of columns, and what follows from it.
+struct ForcingPlan {
+    ForcingPlan(const Scenario& scenario, const Site& site, const Plan& plan, Reporter& reporter);
+
+    Forcing forcing;
+    std::vector<double> rainfall_deficit_mm;  ///< by year; empty without weather
+};
+
+}  // namespace peatvox

@@ -1,0 +1,173 @@
+#include "host/engine/plan.hpp"
+
+#include <fmt/core.h>
+#include <omp.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "base/counting_sort.hpp"
+#include "base/large_array.hpp"
+#include "base/parallel.hpp"
+
+namespace peatvox {
+namespace {
+
+/// Stored checkpoints and shards count in these units.
+constexpr std::size_t unit_columns = 512;
+
+/// Off peatland all but two of them are zero.
+void add_still_values(float share, const std::array<float, still::rows>& values, Fixed* sums) {
+    const auto add = [&](auto... rows) { ((sums[rows] += to_fixed(share, values[rows])), ...); };
+    add(still::area, still::wood_m3);
+    if (values[still::peat_area] > 0)
+        add(still::peat_area, still::thick_peat_area, still::measured_area, still::organic_subsidence_mm);
+}
+
+/// One thread's sums, all exact.
+struct Tally {
+    std::vector<Fixed> still, still_land;
+    std::vector<std::size_t> station_cells;
+    std::array<Fixed, 3> skipped{};
+};
+
+constexpr std::array skip_reasons{"have no soil layers or ground level",
+                                  "lack groundwater data or another map that their column needs",
+                                  "have forest but no wood production"};
+
+}  // namespace
+
+Plan::Plan(const Scenario& scenario, const Site& site, Reporter& reporter)
+    : rules(read_rules(scenario, site.regions->names())),
+      station_count(std::max<std::size_t>(site.water->stations->size(), 1)),
+      zoning_(rules, site.cells(), *site.regions, *site.soils, fates) {
+    has_later_changes_ =
+        std::ranges::any_of(fates.tracks, [](const Track& track) { return track.from_year.size() > 1; });
+    find_columns(scenario, site, reporter);
+    order_columns(site);
+}
+
+void Plan::find_columns(const Scenario& scenario, const Site& site, Reporter& reporter) {
+    const std::size_t cell_count = site.cells().size();
+    const bool all_land_sinks = scenario.flag("processes.deep_subsidence");
+    const std::size_t track_count = fates.tracks.size();
+    std::vector<bool> has_forest;
+    for (const Track& track : fates.tracks)
+        has_forest.push_back(
+            std::ranges::any_of(track.from_year, [](const auto& entry) { return is_forest(entry.second); }));
+
+    std::vector tallies(
+        omp_get_max_threads(),
+        Tally{std::vector<Fixed>(site.regions->names().size() * track_count * still::rows),
+              std::vector<Fixed>(site.water->level_area_count), std::vector<std::size_t>(station_count)});
+    std::vector<std::vector<Column>> by_range(range_count(cell_count));
+    first_column_ = large_array<std::uint32_t>(cell_count + 1);
+    zone_of_cell_ = large_array<std::uint16_t>(cell_count);
+    const Zones zone_table = zones();
+    parallel_ranges(cell_count, [&](std::size_t begin, std::size_t end) {
+        Tally& tally = tallies[omp_get_thread_num()];
+        std::vector<Column>& found = by_range[begin / range_size];
+        std::uint64_t last_rules = zone_table.rules_of_zone[0];
+        std::uint16_t zone = 0;
+        for (auto cell = static_cast<std::uint32_t>(begin); cell < end; ++cell) {
+            const SoilSummary& soil = (*site.soils)[cell];
+            const std::uint32_t region = site.regions->of(cell);
+            const std::uint64_t applying = zone_table.rules_at(region, patch_of(cell), soil.is_peatland);
+            if (std::exchange(last_rules, applying) != applying) zone = zone_table.with_rules(applying);
+            zone_of_cell_[cell] = zone;
+            const bool can_change = soil.can_change || all_land_sinks;
+            int reason = soil.is_missing ? 0 : -1;
+            const bool lacks_water =
+                can_change && !(site.water->has_data(cell) && (!site.series || site.series->has_data(cell)));
+            const bool lacks_wood = std::isnan(site.overlays->wood_m3_ha[cell]);
+            if (lacks_water || lacks_wood) {
+                for_each_parcel(site, cell, [&](float /*share*/, const Fate& fate) {
+                    if (reason < 0 && lacks_water && fate.variant != Fate::always_water) reason = 1;
+                    if (reason < 0 && lacks_wood && has_forest[fate.track]) reason = 2;
+                });
+            }
+            first_column_[cell] = found.size();
+            if (reason >= 0) {
+                for (const LandShare& land : (*site.cover)[cell]) tally.skipped[reason] += to_fixed(land.share, 1);
+                zone_of_cell_[cell] = skipped;
+                continue;
+            }
+            const auto values = still_values(site, cell);
+            const std::uint32_t area = site.water->level_area(cell);
+            Fixed* sums = &tally.still[region * track_count * still::rows];
+            ++tally.station_cells[site.water->station(cell)];
+            std::uint32_t last_variant = Fate::always_water;
+            const std::span<const LandShare> cover = (*site.cover)[cell];
+            zone_table.for_each_parcel(zone, {cover.data(), cover.size()}, [&](float share, const Fate& fate) {
+                Fixed* own = sums + fate.track * still::rows;
+                add_still_values(share, values, own);
+                if (fate.variant == Fate::always_water) return;
+                if (!can_change) {
+                    if (area != Cells::none) tally.still_land[area] += to_fixed(share, 1);
+                } else if (std::exchange(last_variant, fate.variant) != fate.variant &&
+                           std::none_of(found.begin() + first_column_[cell], found.end(),
+                                        [&](const Column& column) { return column.variant == fate.variant; })) {
+                    found.push_back({cell, fate.variant});
+                }
+            });
+        }
+    });
+    reserve_large(columns, std::transform_reduce(by_range.begin(), by_range.end(), std::size_t{0}, std::plus<>(),
+                                                 [](const std::vector<Column>& found) { return found.size(); }));
+    for (std::size_t range = 0; range < by_range.size(); ++range) {
+        const auto offset = static_cast<std::uint32_t>(columns.size());
+        for (std::size_t cell = range * range_size; cell < std::min(cell_count, (range + 1) * range_size); ++cell)
+            first_column_[cell] += offset;
+        columns.insert(columns.end(), by_range[range].begin(), by_range[range].end());
+    }
+    first_column_.back() = columns.size();
+
+    Tally& total = tallies.front();
+    const auto add = [](auto& to, const auto& from) { std::ranges::transform(to, from, to.begin(), std::plus<>()); };
+    for (std::size_t thread = 1; thread < tallies.size(); ++thread) {
+        add(total.still, tallies[thread].still);
+        add(total.still_land, tallies[thread].still_land);
+        add(total.station_cells, tallies[thread].station_cells);
+        add(total.skipped, tallies[thread].skipped);
+    }
+    still_sums = std::move(total.still);
+    station_cells = std::move(total.station_cells);
+    for (const Fixed land : total.still_land) still_land_cells.push_back(static_cast<float>(from_fixed(land)));
+    const double cell_ha = site.cells().grid().cell_ha();
+    skipped_ha = site.cover->cells_without_data() * cell_ha;
+    for (std::size_t reason = 0; reason < skip_reasons.size(); ++reason) {
+        const double area_ha = from_fixed(total.skipped[reason]) * cell_ha;
+        skipped_ha += area_ha;
+        if (area_ha > 0)
+            reporter.warn(fmt::format(
+                "{:.6g} ha {}. They are left out and counted in skipped_ha; give the map a fill to keep them.", area_ha,
+                skip_reasons[reason]));
+    }
+}
+
+void Plan::order_columns(const Site& site) {
+    const auto group = [&](std::uint32_t column) { return group_of(site, columns[column]); };
+    const std::size_t no_area = site.water->level_area_count;
+    const auto area = [&](std::uint32_t column) {
+        return std::min<std::size_t>(site.water->level_area(columns[column].cell), no_area);
+    };
+    order.resize(columns.size());
+    std::iota(order.begin(), order.end(), 0);
+    stable_sort_by(order, site.regions->names().size(),
+                   [&](std::uint32_t column) { return site.regions->of(columns[column].cell); });
+    stable_sort_by(order, fates.variants.size() * station_count, group);
+    stable_sort_by(order, no_area + 1, area);
+    unit_starts = {0};
+    while (unit_starts.back() < order.size()) {
+        const std::size_t begin = unit_starts.back();
+        std::size_t end = std::min(begin + unit_columns, order.size());
+        while (end < order.size() && area(order[end]) != no_area && area(order[end]) == area(order[end - 1])) ++end;
+        if (area(order[begin]) != no_area)
+            std::ranges::stable_sort(std::span(order).subspan(begin, end - begin), {}, group);
+        unit_starts.push_back(end);
+    }
+}
+
+}  // namespace peatvox

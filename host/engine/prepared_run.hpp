@@ -1,0 +1,20 @@
+#pragma once
+
+#include "host/engine/forcing_plan.hpp"
+#include "host/engine/plan.hpp"
+#include "host/site/factors.hpp"
+
+namespace peatvox {
+
+/// A scenario with all its inputs read and checked: ready to run.
+struct Setup {
+    Scenario scenario;
+    Site site;
+    std::shared_ptr<const Plan> plan;
+    ForcingPlan drivers;
+    Factors factors;
+
+    [[nodiscard]] const Parameters& parameters() const { return drivers.forcing.parameters; }
+};
+
+}  // namespace peatvox

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <optional>
+#include <set>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "host/model.hpp"
+#include "io/files/archive.hpp"
+
+namespace peatvox {
+
+/// The processes that share a job. This one works alone.
+class Team {
+public:
+    virtual ~Team() = default;
+    [[nodiscard]] virtual int rank() const { return 0; }
+    [[nodiscard]] virtual int size() const { return 1; }
+    [[nodiscard]] virtual int local_rank() const { return 0; }
+    /// Waits for all, and tells whether any of them said yes.
+    virtual bool any(bool mine) { return mine; }
+    /// Leaves the sum of all ranks' outcomes with rank 0.
+    virtual void gather(Outcome& /*outcome*/) {}
+    /// Leaves the sum of all ranks' counts with rank 0.
+    virtual void gather_counts(std::vector<std::int64_t>& /*counts*/) {}
+    /// Ends all ranks; alone, it returns.
+    virtual void abort(int /*status*/) {}
+};
+
+struct JobOptions {
+    std::string folder;
+    int shard = 1;        ///< counted from 1
+    int shard_count = 0;  ///< 0: the whole job, with its outputs
+    bool resumes = false;
+    double checkpoint_every_s = 300;
+};
+
+/// Passes everything on, and keeps the warnings for run.json.
+class RecordingReporter : public Reporter {
+public:
+    explicit RecordingReporter(Reporter& inner) : inner_(inner) {}
+    void warn(const std::string& message) override {
+        if (warnings.insert(message).second) inner_.warn(message);
+    }
+    void note(const std::string& message) override { inner_.note(message); }
+    void progress(const std::string& task, double share_done) override { inner_.progress(task, share_done); }
+    bool wants_stop() override { return inner_.wants_stop(); }
+
+    std::set<std::string> warnings;
+
+private:
+    Reporter& inner_;
+};
+
+inline constexpr ArchiveFormat part_format{"peatvox checkpoint", 1, "Remove it and compute its part again."};
+
+/// A part says what its making took. One without that array counts as none.
+void put_overhead(Archive& part, const Overhead& overhead);
+Overhead overhead_in(const Archive& part);
+
+/// What a job was asked to do: equal identities give equal results.
+struct JobIdentity {
+    JobIdentity(const char* kind, const Scenario& scenario, Landscape& landscape,
+                const std::vector<std::string>& further_files = {});
+
+    void stamp(Archive& part) const;
+    /// Refuses a part of another job, and says what differs.
+    void check(const Archive& part, const std::string& path) const;
+
+    std::string kind;
+    std::string scenario_json;
+    std::string contents_json;  ///< the settings, with checksums in place of paths
+};
+
+/// The folder in which a job keeps finished parts of its work: for resuming, and as a shard's result. Parts never
+/// overlap, since each process writes only what it computed itself.
+class PartFolder {
+public:
+    /// Unless the job resumes, earlier parts are removed.
+    PartFolder(const JobOptions& options, Team& team, Reporter& reporter);
+
+    static std::vector<std::string> parts_in(const std::string& folder);
+    [[nodiscard]] const std::string& path() const { return path_; }
+    [[nodiscard]] const std::vector<std::string>& earlier_parts() const { return earlier_parts_; }
+    /// Makes the folder if need be.
+    [[nodiscard]] std::string own_part() const;
+    void remove() const;
+
+private:
+    std::string path_;
+    std::vector<std::string> earlier_parts_;
+    int rank_;
+};
+
+/// This process's share of the items that are still to do.
+std::vector<std::uint32_t> own_share(const std::vector<std::uint8_t>& is_done, const JobOptions& options,
+                                     const Team& team);
+
+/// Runs a scenario into a folder. Only rank 0 of a whole job gets the result.
+std::optional<Result> run_job(Model& model, const Scenario& scenario, const JobOptions& options, Team& team,
+                              Reporter& reporter);
+
+/// Joins the shards found in these folders. Returns the result of a run; an ensemble has none.
+std::optional<Result> merge_shards(Model& model, const std::vector<std::string>& folders, const std::string& out,
+                                   Reporter& reporter);
+
+/// Refuses parts that leave work undone or overlap.
+void check_coverage(const std::vector<std::uint8_t>& times_done, const char* items);
+
+}  // namespace peatvox

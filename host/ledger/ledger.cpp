@@ -1,0 +1,127 @@
+#include "host/ledger/ledger.hpp"
+
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+
+namespace peatvox {
+namespace {
+
+using namespace amount;
+
+template <Name Which>
+double total(const Amounts& amounts) {
+    return amounts[Which];
+}
+
+template <Name Which, Name Per = area_ha>
+double ratio(const Amounts& amounts) {
+    return amounts[Per] != 0 ? amounts[Which] / amounts[Per] : 0;
+}
+
+void add_subsidence(const LedgerWeights& of, const Drivers& drivers, Amounts& amounts) {
+    const auto& yearly = drivers.yearly;
+    amounts[oxidation_mm] += of.land * yearly[column::thinning_mm];
+    amounts[consolidation_mm] += of.land * yearly[column::consolidation_mm];
+    amounts[shrinkage_mm] += of.land * yearly[column::shrinkage_mm];
+    amounts[deep_mm] += of.land * yearly[column::deep_mm];
+    amounts[subsidence_mm] += of.land * (yearly[column::thinning_mm] + yearly[column::consolidation_mm] +
+                                         yearly[column::shrinkage_mm] + yearly[column::deep_mm]);
+}
+
+void add_gases(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
+    const auto& yearly = drivers.yearly;
+    const double peat_ha = drivers.still[still::peat_area];
+    const double soil_co2 = of.counts_oxidation * yearly[column::oxidation_t_ha] + of.soil_t_co2 * peat_ha;
+    const double ch4 = of.habitat_t_ch4 * peat_ha + of.more_t_ch4_flooded * yearly[column::flooded_share];
+    const double n2o = of.t_n2o * peat_ha + of.t_n2o_drained * yearly[column::n2o_share];
+    amounts[oxidation_t_co2] += of.land * yearly[column::oxidation_t_ha];
+    amounts[soil_t_co2] += soil_co2;
+    amounts[ch4_t] += ch4;
+    amounts[n2o_t] += n2o;
+    amounts[net_t_co2e] += soil_co2 + ch4 * factors.gwp.ch4 + n2o * factors.gwp.n2o;
+}
+
+void add_other_methods(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
+    const double peat_ha = drivers.still[still::peat_area];
+    amounts[habitat_t_co2] += of.habitat_t_co2 * peat_ha;
+    amounts[habitat_t_ch4] += of.habitat_t_ch4 * peat_ha;
+
+    const double measured_mm = of.land * drivers.still[still::organic_subsidence_mm];
+    amounts[greenhousepeat_ha] += of.land * drivers.still[still::measured_area];
+    amounts[greenhousepeat_min_t_co2] += measured_mm * factors.greenhousepeat_t_co2_ha_mm[0];
+    amounts[greenhousepeat_max_t_co2] += measured_mm * factors.greenhousepeat_t_co2_ha_mm[1];
+
+    const double farmed_ha = of.farmed * peat_ha;
+    const double thick_ha = of.farmed * drivers.still[still::thick_peat_area];
+    const double drained_ha = of.farmed * drivers.yearly[column::is_drained];
+    amounts[farmed_peat_ha] += farmed_ha;
+    amounts[nir_t_co2] += thick_ha * factors.nir_peat + (farmed_ha - thick_ha) * factors.nir_peaty;
+    amounts[ipcc2006_t_co2] += farmed_ha * factors.ipcc2006;
+    amounts[ipcc2013_t_co2] += drained_ha * factors.ipcc2013_deep +
+                               (farmed_ha - drained_ha) * factors.ipcc2013_shallow +
+                               of.marsh * peat_ha * factors.ipcc2013_rewetted;
+    amounts[ipcc2013_ha] += farmed_ha + of.marsh * peat_ha;
+}
+
+}  // namespace
+
+[[gnu::flatten]] void add_ledger(const LedgerWeights& of, const Drivers& drivers, const Factors& factors,
+                                 Amounts& amounts) {
+    add_surface(of, drivers.still[still::area], drivers.still[still::wood_m3], factors, amounts);
+    amounts[peat_area_ha] += of.area * drivers.still[still::peat_area];
+    amounts[extrapolated_ha] += of.land * drivers.yearly[column::is_extrapolated];
+    add_subsidence(of, drivers, amounts);
+    add_gases(of, drivers, factors, amounts);
+    add_other_methods(of, drivers, factors, amounts);
+}
+
+std::span<const Quantity> quantities() {
+    static constexpr std::array<Quantity, 16> all{{
+        {"area_ha", "ha", "Area.", total<area_ha>},
+        {"peat_area_ha", "ha", "Area on peatland.", total<peat_area_ha>},
+        {"oxidation_t_co2", "t CO2/yr", "CO2 from the oxidation of the voxels.", total<oxidation_t_co2>},
+        {"subsidence_mm", "mm/yr", "That year's subsidence, as the mean over area_ha.", ratio<subsidence_mm>},
+        {"soil_t_co2", "t CO2/yr", "Soil CO2 in the ledger: oxidation or the habitat factor, by land use.",
+         total<soil_t_co2>},
+        {"forest_t_co2", "t CO2/yr", "Uptake by forest, negative.", total<forest_t_co2>},
+        {"ch4_t", "t CH4/yr", "Methane.", total<ch4_t>},
+        {"n2o_t", "t N2O/yr", "Nitrous oxide.", total<n2o_t>},
+        {"net_t_co2e", "t CO2e/yr", "Soil, forest, methane and nitrous oxide together.", total<net_t_co2e>},
+        {"forest_value_eur", "€/yr", "Value of the forest's uptake.", total<forest_value_eur>},
+        {"extrapolated_ha", "ha", "Peatland with a mean water depth past 0.8 m, where the model extrapolates.",
+         total<extrapolated_ha>},
+        {"oxidation_mm", "mm/yr", "Subsidence by oxidation.", ratio<oxidation_mm>, true},
+        {"consolidation_mm", "mm/yr", "Subsidence by consolidation and creep.", ratio<consolidation_mm>, true},
+        {"shrinkage_mm", "mm/yr", "Subsidence by shrinkage.", ratio<shrinkage_mm>, true},
+        {"deep_mm", "mm/yr", "Deep subsidence.", ratio<deep_mm>, true},
+        {"oxidation_share", "", "oxidation_mm over subsidence_mm; 0 where nothing sinks.",
+         ratio<oxidation_mm, subsidence_mm>, true},
+    }};
+    return all;
+}
+
+const Quantity& quantity_named(std::string_view name) {
+    std::vector<std::string> known;
+    for (const Quantity& quantity : quantities()) {
+        if (quantity.name == name) return quantity;
+        known.emplace_back(quantity.name);
+    }
+    throw InputError(
+        fmt::format("{} is no column of the totals. Did you mean {}?", in_quotes(name), nearest_name(name, known)));
+}
+
+std::span<const Method> methods() {
+    static constexpr std::array<Method, 7> all{{
+        {"voxel", "Voxel oxidation (peatvox)", oxidation_t_co2, area_ha},
+        {"greenhousepeat_min", "GreenhousePeat, minimum", greenhousepeat_min_t_co2, greenhousepeat_ha},
+        {"greenhousepeat_max", "GreenhousePeat, maximum", greenhousepeat_max_t_co2, greenhousepeat_ha},
+        {"habitat", "Habitat factors", habitat_t_co2, peat_area_ha},
+        {"nir", "National inventory", nir_t_co2, farmed_peat_ha},
+        {"ipcc2006", "IPCC 2006", ipcc2006_t_co2, farmed_peat_ha},
+        {"ipcc2013", "IPCC 2013", ipcc2013_t_co2, ipcc2013_ha},
+    }};
+    return all;
+}
+
+}  // namespace peatvox

@@ -1,0 +1,180 @@
+#include "host/ledger/outputs.hpp"
+
+#include <fmt/core.h>
+#include <omp.h>
+
+#include <nlohmann/json.hpp>
+
+#include <cmath>
+#include <future>
+
+#include "base/text.hpp"
+#include "base/version.hpp"
+#include "host/ledger/result_tables.hpp"
+#include "io/files/checksum.hpp"
+#include "io/tables/csv_writer.hpp"
+
+namespace peatvox {
+namespace {
+
+using nlohmann::json;
+
+/// Lost and left per voxel, as the mean over the cell. The column is cut afresh for each level that it reaches.
+void write_voxels(const Result& result, const std::string& path, Reporter& reporter) {
+    const Site& site = result.setup->site;
+    const Plan& plan = *result.setup->plan;
+    const Subsurface& subsurface = site.landscape->subsurface();
+    const auto voxel_count = [&](std::size_t cell) {
+        return static_cast<long>(subsurface.first_voxel[cell + 1] - subsurface.first_voxel[cell]);
+    };
+    const auto top_level = [&](std::size_t cell) { return std::lround(subsurface.top_m[cell] / voxel_m) - 1; };
+    long lowest = top_level(0);
+    long highest = lowest;
+    for (std::size_t cell = 0; cell < site.cells().size(); ++cell) {
+        lowest = std::min(lowest, top_level(cell) - voxel_count(cell) + 1);
+        highest = std::max(highest, top_level(cell));
+    }
+    MapAxis axis{"z",
+                 {},
+                 {{"standard_name", "altitude"},
+                  {"long_name", "the voxel's centre above NAP at the start"},
+                  {"units", "m"},
+                  {"positive", "up"},
+                  {"axis", "Z"}}};
+    for (long level = lowest; level <= highest; ++level)
+        axis.values.push_back((static_cast<double>(level) + 0.5) * voxel_m);
+    const CellValues values = [&](std::size_t step, std::uint32_t cell, float* lost_and_left) {
+        const long voxel = top_level(cell) - lowest - static_cast<long>(step);
+        lost_and_left[0] = lost_and_left[1] = NAN;
+        if (voxel < 0 || voxel >= voxel_count(cell)) return true;
+        double counted = 0;
+        double lost_kg_m2 = 0;
+        plan.for_each_parcel(site, cell, [&](double share, const Fate& fate) {
+            const std::size_t column = plan.column_of(cell, fate.variant);
+            counted += share;
+            if (column != Cells::none)
+                lost_kg_m2 += share * result.outcome.voxel_lost_kg_m2[column * result.request.voxel_depth + voxel];
+        });
+        if (counted == 0) return true;
+        thread_local std::vector<Horizon> horizons;
+        site.soils->horizons(cell, INFINITY, horizons);
+        double start_kg_m2 = 0;
+        for (const Horizon& horizon : horizons)
+            start_kg_m2 += horizon.voxel == voxel ? horizon.organic_kg_m3 * horizon.thickness_m * horizon.share : 0;
+        lost_and_left[0] = static_cast<float>(lost_kg_m2);
+        lost_and_left[1] = static_cast<float>(std::max(start_kg_m2 - lost_kg_m2, 0.0));
+        return true;
+    };
+    write_maps(path, marked_title(result.setup->scenario), fmt::format("peatvox {}", version()), site.cells(), axis,
+               {{"organic_lost", "kg m-2", "organic matter that the voxel lost during the run"},
+                {"organic_left", "kg m-2", "organic matter left in the voxel at the end"}},
+               values, reporter);
+}
+
+}  // namespace
+
+std::string marked_title(const Scenario& scenario) {
+    const std::string title = scenario.has("title") ? scenario.text("title") : "peatvox results";
+    return scenario.flag("synthetic") && lower_case(title).find("synthetic") == std::string::npos
+               ? title + " (synthetic data)"
+               : title;
+}
+
+std::function<void(int, std::span<float>)> grid_rows(const Cells& cells,
+                                                     const std::function<float(std::uint32_t)>& value) {
+    return [&cells, value](int row, std::span<float> values) {
+        for (int column = 0; column < std::ssize(values); ++column)
+            values[column] = cells.at(column, row) == Cells::none ? NAN : value(cells.at(column, row));
+    };
+}
+
+void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporter) {
+    const std::array tables{std::pair{folder.draft("methods.csv"), &write_methods},
+                            std::pair{folder.draft("totals.csv"), &write_totals},
+                            std::pair{folder.draft("summary.csv"), &write_summary}};
+    // On a thread of their own, as the maps leave gaps while they wait for the file.
+    auto tables_written = std::async(omp_get_max_threads() > 1 ? std::launch::async : std::launch::deferred, [&] {
+        for (const auto& [path, write] : tables) {
+            TextWriter file(path);
+            write(result, [&](std::string_view text) { file.write(text); });
+            file.close();
+        }
+    });
+    const Scenario& scenario = result.setup->scenario;
+    const Cells& cells = result.setup->site.cells();
+    const std::vector<int> years = result.map_calendar_years();
+    const auto maps = result.maps();
+    std::vector<MapVariable> variables;
+    variables.reserve(maps.size());
+    for (const MapQuantity* map : maps) variables.push_back(map->variable);
+    const PieceValues values = [&](std::size_t step, const MapPiece& piece) { result.fill_maps(step, maps, piece); };
+    if (!years.empty())
+        write_maps(folder.draft("maps.nc"), marked_title(scenario), fmt::format("peatvox {}", version()), cells,
+                   time_axis(years), variables, values, reporter);
+    for (std::size_t index = 0; scenario.flag("output.geotiff") && index < years.size() * maps.size(); ++index) {
+        reporter.step("writing GeoTIFFs", static_cast<double>(index) / static_cast<double>(years.size() * maps.size()));
+        const std::size_t step = index / maps.size();
+        const MapQuantity& map = *maps[index % maps.size()];
+        MapVariable variable = map.variable;
+        variable.description = fmt::format("{}: {}, {}", marked_title(scenario), variable.description, years[step]);
+        write_geotiff(
+            folder.draft(fmt::format("{}_{}.tif", variable.name, years[step])), cells.grid(),
+            grid_rows(cells, [&](std::uint32_t cell) { return Result::map_value(map, result.cell(step, cell)); }),
+            variable);
+    }
+    if (result.request.voxel_depth > 0) write_voxels(result, folder.draft("voxels.nc"), reporter);
+    tables_written.get();
+}
+
+json describe_run(const Setup& setup, const Model& model, int ranks) {
+    json inputs = json::object();
+    for (const std::string& named : setup.scenario.input_files()) {
+        for (const std::string& path : with_sidecars(named)) {
+            const std::string& checksum = setup.site.landscape->checksum(path);
+            inputs[path] = checksum.empty() ? "in the store" : checksum;
+        }
+    }
+    return {{"format_version", results_format_version},
+            {"version", version()},
+            {"kind", "run"},
+            {"title", marked_title(setup.scenario)},
+            {"synthetic", setup.scenario.flag("synthetic")},
+            {"scenario", setup.scenario.resolved()},
+            {"inputs", inputs},
+            {"backend", model.engine().backend->name()},
+            {"device", model.engine().backend->device()},
+            {"threads", model.threads()},
+            {"ranks", ranks},
+            {"cells", setup.site.cells().size()},
+            {"columns", setup.plan->columns.size()}};
+}
+
+json carbon_balance(const Result& result) {
+    const std::vector<Fixed>& sums = result.outcome.sums;
+    double emitted = 0;
+    for (std::size_t at = column::oxidation_t_ha; at + 1 < sums.size(); at += column::all_sums)
+        emitted += from_fixed(sums[at]);
+    const double lost = from_fixed(sums.back());
+    const double to_t_c = result.setup->site.cells().grid().cell_ha() / co2_per_c;
+    return {{"lost_t_c", lost * to_t_c},
+            {"emitted_t_c", emitted * to_t_c},
+            {"relative_error", lost == emitted ? 0 : std::abs(lost - emitted) / std::max(lost, emitted)}};
+}
+
+void record_overhead(const Overhead& overhead, json& record) {
+    const Transfers& transfers = overhead.transfers;
+    record["transfers"] = {{"to_device_bytes", transfers.to_device_bytes},
+                           {"to_host_bytes", transfers.to_host_bytes},
+                           {"launches", transfers.launches},
+                           {"allocations", transfers.allocations}};
+    record["timings"]["host_s"] = overhead.host_s;
+}
+
+void commit_outputs(json record, OutputFolder& folder) {
+    const std::string path = folder.draft("run.json");
+    record["files"] = folder.names();
+    write_text_file(path, record.dump(2, ' ', false, json::error_handler_t::replace) + "\n");
+    folder.commit();
+}
+
+}  // namespace peatvox

@@ -1,0 +1,268 @@
+#include "host/ledger/result.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/scalar.hpp"
+
+namespace peatvox {
+namespace {
+
+template <amount::Name Which>
+double where_measured(const CellResult& cell) {
+    return cell.lacks_measurement ? NAN : cell.amounts[Which];
+}
+
+template <int Part>
+double sunk_mm(const CellResult& cell) {
+    return 1000 * cell.sunk_m[Part];
+}
+
+double oxidised_mm(const CellResult& cell) {
+    return 1000 * (cell.sunk_m[0] - cell.sunk_m[1] - cell.sunk_m[2] - cell.sunk_m[3]);
+}
+
+/// Puts the parcels of a cell through the ledger, for one map year.
+class CellReader {
+public:
+    CellReader(const Result& result, std::size_t map_index)
+        : setup_(*result.setup),
+          plan_(*setup_.plan),
+          year_(result.request.map_years[map_index]),
+          kept_rows_(column::kept_row_count(setup_.parameters().extended)),
+          kept_(result.outcome.kept.data() + map_index * kept_rows_ * plan_.columns.size()) {}
+
+    void read(std::size_t cell, CellResult& result) const {
+        const Site& site = setup_.site;
+        const auto values = still_values(site, cell);
+        // Part by part: for the whole the compiler takes a string instruction, which is slow to start.
+        PEATVOX_UNROLL
+        for (int name = 0; name < amount::count; name += 2)
+            result.amounts[name] = result.amounts[std::min(name + 1, amount::count - 1)] = 0;
+        result.sunk_m = {};
+        result.water_depth_m = NAN;
+        result.peat_m = (*site.soils)[cell].peat_m;
+        result.lacks_measurement = values[still::peat_area] > values[still::measured_area];
+        double land = 0;
+        if (plan_.has_columns(cell) || values[still::peat_area] > 0) {
+            land = read_organic(cell, values, result);
+        } else {
+            LedgerWeights mix;  // of which only three count here
+            plan_.for_each_parcel(site, cell,
+                                  [&](double share, const Fate& fate) { mix.add(share, weights_of(fate)); });
+            add_surface(mix, 1, values[still::wood_m3], setup_.factors, result.amounts);
+            land = mix.land;
+        }
+        result.potential_t_c = land * site.overlays->suitability[cell] * setup_.factors.best_forest_t_c_m3 *
+                               setup_.factors.max_increment_m3_ha;
+    }
+
+private:
+    [[nodiscard]] const LedgerWeights& weights_of(const Fate& fate) const {
+        return setup_.factors.weights[index_of(plan_.fates.tracks[fate.track].at(year_))];
+    }
+
+    /// The parcels of each column go through the ledger together, and open water with the first. Returns the share that
+    /// is land.
+    double read_organic(std::size_t cell, const std::array<float, still::rows>& values, CellResult& result) const {
+        const auto [first, end] = plan_.columns_in(cell);
+        Drivers drivers;
+        std::ranges::copy(values, drivers.still.begin());
+        double land = 0;
+        double depth_m = 0;
+        for (std::uint32_t column = first; column < std::max(end, first + 1); ++column) {
+            const std::uint32_t variant = column < end ? plan_.columns[column].variant : Fate::always_water;
+            LedgerWeights mix;
+            double computed = 0;
+            plan_.for_each_parcel(setup_.site, cell, [&](double share, const Fate& fate) {
+                const bool joins = column == end || (column == first && fate.variant == Fate::always_water);
+                computed += fate.variant == variant ? share : 0;
+                mix.add(fate.variant == variant || joins ? share : 0, weights_of(fate));
+            });
+            if (column < end) depth_m += mix.land * read_column(column, computed, drivers, result);
+            land += mix.land;
+            add_ledger(mix, drivers, setup_.factors, result.amounts);
+        }
+        if (first < end && land > 0) result.water_depth_m = depth_m / land;
+        return land;
+    }
+
+    /// Sets the yearly drivers, adds the subsidence of this share of the cell, and returns the mean water depth.
+    float read_column(std::uint32_t column, double share, Drivers& drivers, CellResult& result) const {
+        const auto kept = [&](std::size_t row) { return kept_[row * plan_.columns.size() + column]; };
+        std::array<float, 4> wetness{};
+        scalar::store_wetness(kept(1), static_cast<float>(drivers.still[still::peat_area]), wetness.data(), 1,
+                              setup_.parameters());
+        drivers.yearly[column::oxidation_t_ha] = kept(0);
+        std::ranges::copy(wetness, &drivers.yearly[column::flooded_share]);
+        for (std::size_t row = 2; row < kept_rows_; ++row) result.sunk_m[row - 2] += share * kept(row);
+        return kept(1);
+    }
+
+    const Setup& setup_;
+    const Plan& plan_;
+    int year_;
+    std::size_t kept_rows_;
+    const float* kept_;
+};
+
+}  // namespace
+
+const std::vector<MapQuantity>& map_quantities() {
+    using namespace amount;
+    using When = MapQuantity::When;
+    constexpr const char* t_ha_yr = "t hectare-1 yr-1";
+    static const std::vector<MapQuantity> all{
+        {{"oxidation", t_ha_yr, "CO2 from oxidation, per ha of the whole cell"}, oxidation_t_co2},
+        {{"subsidence", "mm", "subsidence since the start, mean over the whole cell"}, sunk_mm<0>},
+        {{"soil_co2", t_ha_yr, "soil CO2 in the ledger"}, soil_t_co2},
+        {{"forest_co2", t_ha_yr, "CO2 taken up by forest, negative"}, forest_t_co2},
+        {{"ch4", t_ha_yr, "methane"}, ch4_t},
+        {{"n2o", t_ha_yr, "nitrous oxide"}, n2o_t},
+        {{"net_co2e", t_ha_yr, "net greenhouse gases in CO2 equivalents"}, net_t_co2e},
+        {{"forest_actual", t_ha_yr, "carbon taken up by forest"},
+         [](const CellResult& cell) { return 0 - cell.amounts[forest_t_co2] / co2_per_c; }},
+        {{"forest_value", "hectare-1 yr-1", "value of that uptake in euro"}, forest_value_eur},
+        {{"forest_potential", t_ha_yr, "carbon that the best forest type could take up"},
+         [](const CellResult& cell) { return cell.potential_t_c; },
+         When::suitability},
+        {{"area_share", "1", "share of the cell that is counted"}, area_ha},
+        {{"peat_share", "1", "share of the cell that is counted as peatland"}, peat_area_ha},
+        {{"peat_thickness", "m", "peat at the start in the top 5 m, and unbroken below that"},
+         [](const CellResult& cell) { return cell.peat_m; }},
+        {{"water_depth", "m", "mean depth of the water table under land that can change"},
+         [](const CellResult& cell) { return cell.water_depth_m; }},
+        {{"greenhousepeat_min", t_ha_yr, "CO2 by GreenhousePeat, minimum"},
+         where_measured<greenhousepeat_min_t_co2>,
+         When::greenhousepeat},
+        {{"greenhousepeat_max", t_ha_yr, "CO2 by GreenhousePeat, maximum"},
+         where_measured<greenhousepeat_max_t_co2>,
+         When::greenhousepeat},
+        {{"habitat_co2", t_ha_yr, "CO2 by the habitat factors"}, habitat_t_co2},
+        {{"habitat_ch4", t_ha_yr, "methane by the habitat factors"}, habitat_t_ch4},
+        {{"nir", t_ha_yr, "CO2 by the national inventory's factors"}, nir_t_co2},
+        {{"ipcc2006", t_ha_yr, "CO2 by IPCC 2006"}, ipcc2006_t_co2},
+        {{"ipcc2013", t_ha_yr, "CO2 by IPCC 2013"}, ipcc2013_t_co2},
+        {{"oxidation_mm", "mm", "subsidence by oxidation since the start"}, oxidised_mm, When::processes},
+        {{"consolidation_mm", "mm", "subsidence by consolidation and creep since the start"},
+         sunk_mm<1>,
+         When::processes},
+        {{"shrinkage_mm", "mm", "subsidence by shrinkage since the start"}, sunk_mm<2>, When::processes},
+        {{"deep_mm", "mm", "deep subsidence since the start"}, sunk_mm<3>, When::processes},
+        {{"oxidation_share", "1", "share of the subsidence since the start that is due to oxidation"},
+         [](const CellResult& cell) { return cell.sunk_m[0] > 0 ? oxidised_mm(cell) / sunk_mm<0>(cell) : NAN; },
+         When::processes},
+    };
+    return all;
+}
+
+const MapQuantity& map_named(std::string_view name) {
+    const auto& all = map_quantities();
+    return all.at(std::ranges::find_if(all, [&](const MapQuantity& map) { return map.variable.name == name; }) -
+                  all.begin());
+}
+
+std::vector<TotalsRow> Result::rows(int year) const {
+    const Plan& plan = *setup->plan;
+    const std::size_t regions = setup->site.regions->names().size();
+    const std::size_t tracks = plan.fates.tracks.size();
+    const double cell_ha = setup->site.cells().grid().cell_ha();
+    std::vector<TotalsRow> found;
+    for (std::uint32_t region = 0; region < regions; ++region) {
+        std::array<std::array<Fixed, still::rows>, land_use_count> still_sums{};
+        for (std::size_t track = 0; track < tracks; ++track) {
+            auto& sums = still_sums[index_of(plan.fates.tracks[track].at(year))];
+            for (int row = 0; row < still::rows; ++row)
+                sums[row] += plan.still_sums[(region * tracks + track) * still::rows + row];
+        }
+        for (std::size_t use = 0; use < land_use_count; ++use) {
+            if (still_sums[use][still::area] == 0) continue;
+            const Fixed* yearly = &outcome.sums[sums_index(year, region, regions, static_cast<LandUse>(use))];
+            Drivers drivers;
+            for (int row = 0; row < still::rows; ++row) drivers.still[row] = from_fixed(still_sums[use][row]) * cell_ha;
+            for (int row = 0; row < column::all_sums; ++row) drivers.yearly[row] = from_fixed(yearly[row]) * cell_ha;
+            TotalsRow& row = found.emplace_back(TotalsRow{region, static_cast<LandUse>(use), {}});
+            add_ledger(row.use, drivers, setup->factors, row.amounts);
+        }
+    }
+    return found;
+}
+
+Amounts Result::total(int year) const {
+    Amounts sum{};
+    for (const TotalsRow& row : rows(year)) add_to(sum, row.amounts);
+    return sum;
+}
+
+CellResult Result::cell(std::size_t map_index, std::size_t cell) const {
+    CellResult found;
+    CellReader(*this, map_index).read(cell, found);
+    return found;
+}
+
+void Result::fill_maps(std::size_t map_index, std::span<const MapQuantity* const> maps, const MapPiece& piece) const {
+    constexpr std::size_t group = 64;  // cells that stay in the first-level cache while each map is taken from them
+    const CellReader reader(*this, map_index);
+    std::array<CellResult, group> found;
+    std::array<std::uint32_t, group> places{};
+    for (std::size_t next = 0; next < piece.cells.size();) {
+        std::size_t count = 0;
+        for (; next < piece.cells.size() && count < group; ++next) {
+            if (map_index > 0 && setup->plan->is_steady(piece.cells[next])) continue;
+            reader.read(piece.cells[next], found[count]);
+            places[count] = piece.places[next];
+            count += found[count].amounts[amount::area_ha] > 0 ? 1 : 0;  // one that is left out stays without data
+        }
+        for (std::size_t index = 0; index < maps.size(); ++index) {
+            float* values = piece.first + index * piece.stride;
+            if (const auto* name = std::get_if<amount::Name>(&maps[index]->source)) {
+                for (std::size_t at = 0; at < count; ++at)
+                    values[places[at]] = static_cast<float>(found[at].amounts[*name]);
+            } else {
+                for (std::size_t at = 0; at < count; ++at)
+                    values[places[at]] = static_cast<float>(maps[index]->value(found[at]));
+            }
+        }
+    }
+}
+
+std::vector<int> Result::map_calendar_years() const {
+    std::vector<int> years = request.map_years;
+    for (int& year : years) year += setup->scenario.start_year();
+    return years;
+}
+
+bool Result::has_processes() const {
+    return std::ranges::any_of(
+        std::array{"processes.consolidation", "processes.shrinkage", "processes.deep_subsidence", "processes.fill"},
+        [&](const char* key) { return setup->scenario.flag(key); });
+}
+
+std::vector<const Quantity*> Result::table_columns() const {
+    std::vector<const Quantity*> columns;
+    for (const Quantity& quantity : quantities()) {
+        if (!quantity.needs_processes || has_processes()) columns.push_back(&quantity);
+    }
+    return columns;
+}
+
+std::vector<const Method*> Result::table_methods() const {
+    std::vector<const Method*> found;
+    for (const Method& method : methods()) {
+        if (method.area_ha != amount::greenhousepeat_ha || setup->scenario.has("greenhousepeat.subsidence_mm"))
+            found.push_back(&method);
+    }
+    return found;
+}
+
+std::vector<const MapQuantity*> Result::maps() const {
+    const std::array is_on{true, has_processes(), setup->scenario.has("greenhousepeat.subsidence_mm"),
+                           setup->scenario.has("forest.suitability")};
+    std::vector<const MapQuantity*> found;
+    for (const MapQuantity& quantity : map_quantities()) {
+        if (is_on[static_cast<int>(quantity.when)]) found.push_back(&quantity);
+    }
+    return found;
+}
+
+}  // namespace peatvox

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "host/site/soils.hpp"
+
+namespace peatvox {
+
+/// The maps of the forest and GreenhousePeat layers, which do not change in time.
+struct Overlays {
+    Overlays(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter);
+
+    Field wood_m3_ha;
+    Field suitability{NAN};
+    /// Measured subsidence times the organic volume fraction, on peatland.
+    Field organic_subsidence_mm{NAN};
+};
+
+}  // namespace peatvox

@@ -1,0 +1,194 @@
+#include "host/site/soils.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/large_array.hpp"
+#include "base/parallel.hpp"
+
+namespace peatvox {
+namespace {
+
+using Kind = Subsurface::Kind;
+
+SoilRules read_soil_rules(const Scenario& scenario, const Subsurface& subsurface) {
+    const std::string lithology = scenario.text("subsurface.lithology");
+    const Grid& grid = subsurface.cells.grid();
+    return {.kind = subsurface.kind,
+            .lithology = subsurface.kind != Kind::geotop || lithology == "most-likely" ? Lithology::most_likely
+                         : lithology == "expected"                                     ? Lithology::expected
+                                                                                       : Lithology::sampled,
+            .seed = static_cast<std::uint32_t>(scenario.integer("subsurface.seed")),
+            .west_m = grid.west_m,
+            .south_m = grid.south_m,
+            .cell_m = grid.cell_m,
+            .grid_columns = static_cast<std::uint32_t>(grid.columns),
+            .peat_fraction = scenario.single("subsurface.peatland_fraction") - 1e-6F,
+            .peatland_m = scenario.single("subsurface.peatland_thickness_m") - depth_slack_m,
+            .nir_peat_m = scenario.single("ledger.nir_peat_m") - depth_slack_m,
+            .reach_m = scenario.single("oxidation.max_depth_m"),
+            .floor_fraction = scenario.single("oxidation.min_organic_fraction"),
+            .consolidates = scenario.flag("processes.consolidation"),
+            .shrinks = scenario.flag("processes.shrinkage"),
+            .uses_atlantis_law = scenario.text("oxidation.law") == "atlantis"};
+}
+
+/// Most of the country has soil, but none that can change. Its summary is the empty one, without a walk.
+class PlainMineralTest {
+public:
+    PlainMineralTest(const SoilRules& rules, const GroundCells& ground)
+        : ground_(ground),
+          applies_(rules.kind == Kind::geotop && !rules.needs_materials()),
+          chance_mask_(rules.lithology != Lithology::most_likely ? 0xFF : 0) {
+        for (std::size_t code = 0; code < is_organic_.size(); ++code)
+            is_organic_[code] = code == lithoclass::peat || rules.by_class[code].fraction > 0 ? 1 : 0;
+    }
+
+    bool operator()(std::size_t cell) const {
+        const std::span voxels(ground_.voxels + ground_.first_voxel[cell],
+                               ground_.voxels + ground_.first_voxel[cell + 1]);
+        if (!applies_ || ground_.soil_profile[cell] != no_index) return false;
+        if (ground_.top_m[cell] - ground_.surface_m[cell] > voxel_m * static_cast<float>(voxels.size() - 1))
+            return false;
+        return std::ranges::none_of(voxels, [&](Voxel voxel) {
+            return (is_organic_[voxel.lithoclass] | (voxel.peat_percent & chance_mask_)) != 0;
+        });
+    }
+
+private:
+    const GroundCells& ground_;
+    bool applies_;
+    std::uint8_t chance_mask_;
+    std::array<std::uint8_t, 256> is_organic_{};
+};
+
+}  // namespace
+
+Soils::Soils(const Scenario& scenario, const std::shared_ptr<Landscape>& landscape, Reporter& reporter)
+    : landscape_(landscape),
+      subsurface_(&landscape->subsurface()),
+      materials_(scenario),
+      rules_(read_soil_rules(scenario, *subsurface_)),
+      lacks_default_rate_(rules_.uses_atlantis_law && !scenario.has("oxidation.atlantis_rate_kg_m3_day")),
+      summaries_(large_array<SoilSummary>(subsurface_->cells.size())) {
+    const OrganicDensity density(scenario);
+    read_organic_contents(scenario, density);
+    if (scenario.has("subsurface.surface") && subsurface_->kind != Kind::atlantis)
+        surface_m_ = landscape->field(scenario, "subsurface.surface", reporter);
+    if (const auto blank = parallel_count(surface_m_.values.size(),
+                                          [&](std::size_t cell) { return std::isnan(surface_m_.values[cell]); });
+        blank > 0) {
+        reporter.warn(fmt::format("{} has no data in {} cells; they keep the top of their voxels.",
+                                  scenario.place("subsurface.surface"), blank));
+    }
+    if (scenario.has("subsurface.soil_map")) {
+        soil_map_ = landscape->soil_map(scenario, reporter);
+        read_soil_profiles(density);
+    }
+    parallel_ranges(summaries_.size(), [&](std::size_t begin, std::size_t end) { summarise(begin, end); });
+}
+
+void Soils::read_organic_contents(const Scenario& scenario, const OrganicDensity& density) {
+    by_class_.resize(256);
+    by_class_[lithoclass::peat] = density.at(scenario.number("subsurface.peat_organic_fraction"));
+    if (scenario.has("subsurface.organic_fraction_by_class")) {
+        for (const auto& [code, fraction] : scenario.schedule("subsurface.organic_fraction_by_class").by_year) {
+            if (code > lithoclass::highest)
+                throw InputError(fmt::format("{} names lithoclass {}. GeoTOP's run from 0 to 10.",
+                                             scenario.place("subsurface.organic_fraction_by_class"), code));
+            by_class_[code] = density.at(fraction);
+        }
+    }
+    if (scenario.has("subsurface.organic_fraction_by_unit")) {
+        for (const auto& [unit, fraction] : scenario.schedule("subsurface.organic_fraction_by_unit").by_year)
+            peat_by_unit_.push_back({static_cast<std::uint32_t>(unit), density.at(fraction)});
+    }
+    for (const float fraction : subsurface_->organic_fraction) by_voxel_.push_back(density.at(fraction));
+}
+
+void Soils::read_soil_profiles(const OrganicDensity& density) {
+    std::vector<std::vector<ProfileHorizon>> profiles(soil_map_->labels.size());
+    for (std::size_t at = 0; at + 2 < soil_map_->table.size(); at += 3) {
+        const float fraction = soil_map_->table[at + 2];
+        profiles[static_cast<std::size_t>(soil_map_->table[at])].push_back(
+            {std::min(soil_map_->table[at + 1], topsoil_m), density.at(fraction),
+             fraction >= rules_.peat_fraction ? lithoclass::peat : lithoclass::clay});
+    }
+    first_profile_horizon_ = {0};
+    for (const auto& profile : profiles) {
+        float top_m = 0;
+        float peat_m = 0;
+        for (const ProfileHorizon& horizon : profile) {
+            if (horizon.lithoclass == lithoclass::peat) peat_m += horizon.bottom_m - top_m;
+            top_m = horizon.bottom_m;
+        }
+        for (ProfileHorizon horizon : profile) {
+            if (peat_m < rules_.peatland_m) horizon.organic = {};  // roots replenish the humus of mineral soils
+            profile_horizons_.push_back(horizon);
+        }
+        first_profile_horizon_.push_back(profile_horizons_.size());
+    }
+}
+
+SoilRules Soils::rules() const {
+    SoilRules rules = rules_;
+    rules.by_class = by_class_;
+    rules.peat_by_unit = peat_by_unit_;
+    rules.first_profile_horizon = first_profile_horizon_;
+    rules.profile_horizons = profile_horizons_;
+    rules.materials = materials_.table();
+    return rules;
+}
+
+GroundCells Soils::ground() const {
+    return {.first_voxel = subsurface_->first_voxel.data(),
+            .voxels = subsurface_->voxels.data(),
+            .thickness_m = subsurface_->thickness_m.empty() ? nullptr : subsurface_->thickness_m.data(),
+            .organic = by_voxel_.empty() ? nullptr : by_voxel_.data(),
+            .top_m = per_cell(subsurface_->top_m, 0),
+            .surface_m = surface_m_.view(),
+            .oxidation_depth_m = per_cell(subsurface_->oxidation_depth_m, NAN),
+            .grid_index = per_cell(subsurface_->cells.indices(), 0),
+            .soil_profile = {soil_map_ ? soil_map_->codes.data() : nullptr, no_index}};
+}
+
+float Soils::surface_m(std::size_t cell) const {
+    return given_or(surface_m_[cell], subsurface_->top_m[cell]);
+}
+
+void Soils::horizons(std::size_t cell, float depth_m, std::vector<Horizon>& found, bool joins_voxels) const {
+    found.clear();
+    const SoilRules soil = rules();
+    const GroundCells cells = ground();
+    HorizonWalk walk(soil, cells, cell, depth_m, joins_voxels);
+    for (Horizon horizon; walk.next(horizon);) found.push_back(horizon);
+}
+
+void Soils::summarise(std::size_t begin, std::size_t end) {
+    const SoilRules soil = rules();
+    const GroundCells cells = ground();
+    const PlainMineralTest is_plain_mineral(soil, cells);
+    for (std::size_t cell = begin; cell < end; ++cell) {
+        if (is_plain_mineral(cell)) continue;
+        SoilSurvey survey(soil, cells, cell);
+        HorizonWalk walk(soil, cells, cell, INFINITY, true);
+        for (Horizon horizon; walk.next(horizon) && walk.lacking.lithoclass == lithoclass::none;) {
+            survey.add(horizon);
+            if (lacks_default_rate_ && survey.can_oxidise(horizon) && std::isnan(horizon.material->atlantis_kg_m3_day))
+                throw InputError(
+                    fmt::format("oxidation.law = \"atlantis\" has no rate for lithoclass {} in the cell at {}. Give "
+                                "oxidation.atlantis_rate_kg_m3_day, or oxidation_rate in processes.parameters.",
+                                int{horizon.lithoclass}, subsurface_->cells.place(cell)));
+        }
+        if (const Voxel lacking = walk.lacking; lacking.lithoclass != lithoclass::none)
+            throw InputError(fmt::format(
+                "{}: has no row for unit (geology) {} with lithoclass (lithology) {}, which the cell at {} holds. "
+                "Add one; a blank unit serves all units.",
+                materials_.path(), lacking.unit, lacking.lithoclass, subsurface_->cells.place(cell)));
+        summaries_[cell] = survey.summary();
+    }
+}
+
+}  // namespace peatvox

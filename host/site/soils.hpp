@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "host/site/landscape.hpp"
+#include "host/site/materials.hpp"
+#include "model/soil_survey.hpp"
+
+namespace peatvox {
+
+/// What each column is made of under one scenario's settings.
+class Soils {
+public:
+    Soils(const Scenario& scenario, const std::shared_ptr<Landscape>& landscape, Reporter& reporter);
+
+    /// From the surface down, to at least `depth_m`. With `joins_voxels`, like voxels become one repeated horizon.
+    void horizons(std::size_t cell, float depth_m, std::vector<Horizon>& found, bool joins_voxels = false) const;
+    [[nodiscard]] const SoilSummary& operator[](std::size_t cell) const { return summaries_[cell]; }
+    [[nodiscard]] float surface_m(std::size_t cell) const;
+    [[nodiscard]] const Materials& materials() const { return materials_; }
+    [[nodiscard]] bool is_peat(const Horizon& horizon) const {
+        return horizon.organic_fraction >= rules_.peat_fraction;
+    }
+
+    /// Views of this object and its landscape, for the engine.
+    [[nodiscard]] SoilRules rules() const;
+    [[nodiscard]] GroundCells ground() const;
+
+private:
+    void read_organic_contents(const Scenario& scenario, const OrganicDensity& density);
+    void read_soil_profiles(const OrganicDensity& density);
+    void summarise(std::size_t begin, std::size_t end);
+
+    std::shared_ptr<const Landscape> landscape_;
+    const Subsurface* subsurface_;
+    Materials materials_;
+    SoilRules rules_;  ///< without its tables
+    bool lacks_default_rate_;
+    std::vector<OrganicContent> by_class_, by_voxel_;
+    std::vector<UnitPeat> peat_by_unit_;
+    Field surface_m_{NAN};
+    std::shared_ptr<const AlignedMap> soil_map_;
+    std::vector<std::uint32_t> first_profile_horizon_;
+    std::vector<ProfileHorizon> profile_horizons_;
+    std::vector<SoilSummary> summaries_;
+};
+
+}  // namespace peatvox

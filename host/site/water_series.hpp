@@ -1,0 +1,37 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "host/site/soils.hpp"
+
+namespace peatvox {
+
+/// The year of a record that stands for each year of the run: the list repeated, or else the calendar.
+std::vector<int> replayed_years(const Scenario& scenario, const std::vector<int>& cycle);
+
+/// Measured or modelled water depths as the mean, spread and trend of each span, for each record year that the run
+/// uses.
+class WaterSeries {
+public:
+    WaterSeries(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter);
+
+    [[nodiscard]] std::size_t year_count() const { return years_.size(); }
+    [[nodiscard]] int year_index(int run_year) const { return year_indices_[run_year]; }
+    [[nodiscard]] bool has_data(std::size_t cell) const {
+        return source_of_cell_.empty() || source_of_cell_[cell] != Cells::none;
+    }
+    /// [year][span][series::rows]
+    void depths_m(std::size_t cell, Point centre, std::span<float> depths_m) const;
+
+private:
+    void read_well_files(const Scenario& scenario, Reporter& reporter);
+    void read_heads(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter);
+
+    std::vector<int> years_, year_indices_;
+    std::vector<float> depths_m_;  ///< [well or cell][year][span][series::rows]
+    std::vector<Point> wells_;
+    std::vector<std::uint32_t> source_of_cell_;
+};
+
+}  // namespace peatvox

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "base/diagnostics.hpp"
+#include "io/results/stored_results.hpp"
+
+namespace peatvox {
+
+/// One column of the totals, summed over rows; subsidence is averaged over their area.
+class GroupTotal {
+public:
+    void add(const StoredRow& row, const std::string& quantity);
+    [[nodiscard]] double value() const { return weight_ > 0 ? sum_ / weight_ : sum_; }
+
+private:
+    double sum_ = 0;
+    double weight_ = 0;
+};
+
+/// Two runs in one year.
+struct Comparison {
+    /// Year 0 means the last one that both have.
+    Comparison(const StoredResults& a, const StoredResults& b, std::string compared, int wanted_year,
+               Reporter& reporter);
+
+    using Pair = std::array<GroupTotal, 2>;
+    std::string quantity;
+    int year;
+    std::map<std::string, Pair> by_land_use, by_region;
+    std::map<std::pair<std::string, std::string>, Pair> by_both;
+    Pair total;
+    int first_year;
+    double first_value;  ///< of run A: what a target is set against
+};
+
+}  // namespace peatvox

@@ -1,0 +1,218 @@
+#include "host/studies/ensemble_tables.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <fstream>
+
+#include "host/ledger/result_tables.hpp"
+#include "io/files/archive.hpp"
+#include "io/tables/csv_writer.hpp"
+
+namespace peatvox {
+namespace {
+
+using nlohmann::json;
+constexpr ArchiveFormat member_format{"peatvox member", 1, "Run the ensemble again without --resume."};
+constexpr std::array percentiles{5, 50, 95};
+
+/// One member's rows of one table. `keys` holds a year, a region and a land use per row; a summary has only years.
+struct MemberTable {
+    std::vector<std::string> columns, regions;
+    std::vector<std::uint32_t> keys;
+    std::vector<double> values;
+
+    void save(Archive& file, const std::string& name) const {
+        file.put_text(name + "_names", json{{"columns", columns}, {"regions", regions}}.dump());
+        file.put(name + "_keys", keys);
+        file.put(name + "_values", values);
+    }
+
+    static MemberTable load(const std::string& path, const std::string& name) {
+        const Archive file(path, member_format, Archive::Mode::read);
+        const json names = json::parse(file.get_text(name + "_names"));
+        return {names["columns"], names["regions"], file.get<std::uint32_t>(name + "_keys"),
+                file.get<double>(name + "_values")};
+    }
+
+    using Key = std::tuple<std::uint32_t, std::string, std::uint32_t>;
+    [[nodiscard]] std::size_t rows() const { return keys.size() / 3; }
+    [[nodiscard]] Key key(std::size_t row) const {
+        return {keys[3 * row], regions.empty() ? "" : regions[keys[3 * row + 1]], keys[3 * row + 2]};
+    }
+};
+
+/// Writes all members' rows and their percentiles. The values pass through a file of [member][row][column], from
+/// which a few rows of all members are read at a time.
+class TableJoiner {
+public:
+    TableJoiner(std::string name, std::size_t members, const std::function<std::string(std::size_t)>& member_path,
+                bool is_synthetic)
+        : name_(std::move(name)), members_(members), member_path_(member_path), is_synthetic_(is_synthetic) {
+        for (std::size_t member = 0; member < members; ++member) {
+            const MemberTable table = MemberTable::load(member_path(member), name_);
+            for (const std::string& column : table.columns) {
+                if (std::ranges::find(columns_, column) == columns_.end()) columns_.push_back(column);
+            }
+            for (std::size_t row = 0; row < table.rows(); ++row) rows_.try_emplace(table.key(row));
+        }
+        for (auto& [key, number] : rows_) {
+            number = labels_.size();
+            const auto& [year, region, use] = key;
+            labels_.push_back(name_ == "summary"
+                                  ? std::to_string(year)
+                                  : fmt::format("{},{},{}", year, csv_text(region), land_use_names[use]));
+        }
+    }
+
+    void write(const std::string& members_path, const std::string& percentiles_path, Reporter& reporter) const {
+        const std::string scratch_path = percentiles_path + ".values";
+        write_members(members_path, scratch_path, reporter);
+        write_percentiles(percentiles_path, scratch_path);
+        std::filesystem::remove(scratch_path);
+    }
+
+private:
+    [[nodiscard]] std::string header(const char* before, const char* after) const {
+        std::string text = fmt::format("{}{}{}", before, name_ == "summary" ? "year" : "year,region,land_use", after);
+        for (const std::string& column : columns_) text += ',' + column;
+        return text + header_end(is_synthetic_);
+    }
+
+    [[nodiscard]] std::string line(std::string text, const double* values) const {
+        for (std::size_t column = 0; column < columns_.size(); ++column)
+            text += ',' + (std::isnan(values[column]) ? "" : csv_number(values[column]));
+        return text + row_end(is_synthetic_);
+    }
+
+    void write_members(const std::string& path, const std::string& scratch_path, Reporter& reporter) const {
+        TextWriter file(path);
+        TextWriter scratch(scratch_path);
+        file.write(header("member,", ""));
+        for (std::size_t member = 0; member < members_; ++member) {
+            reporter.step("writing " + name_, static_cast<double>(member) / static_cast<double>(members_));
+            const MemberTable table = MemberTable::load(member_path_(member), name_);
+            std::vector<std::size_t> places;
+            for (const std::string& column : table.columns)
+                places.push_back(std::ranges::find(columns_, column) - columns_.begin());
+            // A land use that a member lacks has no area there, and so no emissions. Its other years are unknown.
+            std::vector<double> values(rows_.size() * columns_.size(), NAN);
+            for (const auto& [key, row] : rows_) {
+                if (table.rows() == 0 || std::get<0>(key) < table.keys.front() ||
+                    std::get<0>(key) > table.keys[table.keys.size() - 3])
+                    continue;
+                for (const std::size_t place : places) values[row * columns_.size() + place] = 0;
+            }
+            for (std::size_t own_row = 0; own_row < table.rows(); ++own_row) {
+                const std::size_t row = rows_.at(table.key(own_row));
+                for (std::size_t column = 0; column < places.size(); ++column)
+                    values[row * columns_.size() + places[column]] = table.values[own_row * places.size() + column];
+                file.write(line(fmt::format("{},{}", member + 1, labels_[row]), &values[row * columns_.size()]));
+            }
+            scratch.write({reinterpret_cast<const char*>(values.data()), values.size() * sizeof(double)});
+        }
+        file.close();
+        scratch.close();
+    }
+
+    void write_percentiles(const std::string& path, const std::string& scratch_path) const {
+        TextWriter file(path);
+        file.write(header("", ",percentile"));
+        std::ifstream scratch(scratch_path, std::ios::binary);
+        scratch.exceptions(std::ios::failbit);
+        const std::size_t width = columns_.size();
+        const std::size_t step = std::max<std::size_t>((std::size_t{1} << 19) / (members_ * width), 1);
+        for (std::size_t first = 0; first < rows_.size(); first += step) {
+            const std::size_t count = std::min(step, rows_.size() - first);
+            std::vector<double> values(members_ * count * width);
+            for (std::size_t member = 0; member < members_; ++member) {
+                scratch.seekg(static_cast<std::streamoff>((member * rows_.size() + first) * width * sizeof(double)));
+                scratch.read(reinterpret_cast<char*>(&values[member * count * width]),
+                             static_cast<std::streamsize>(count * width * sizeof(double)));
+            }
+            for (std::size_t row = 0; row < count; ++row) {
+                std::vector<double> found(percentiles.size() * width, NAN);
+                for (std::size_t column = 0; column < width; ++column) {
+                    std::vector<double> sorted;
+                    for (std::size_t at = row * width + column; at < values.size(); at += count * width) {
+                        if (!std::isnan(values[at])) sorted.push_back(values[at]);
+                    }
+                    std::ranges::sort(sorted);
+                    for (std::size_t index = 0; index < percentiles.size() && !sorted.empty(); ++index) {
+                        const double rank = percentiles[index] / 100.0 * static_cast<double>(sorted.size() - 1);
+                        found[index * width + column] =
+                            std::lerp(sorted[static_cast<std::size_t>(rank)],
+                                      sorted[static_cast<std::size_t>(std::ceil(rank))], rank - std::floor(rank));
+                    }
+                }
+                for (std::size_t index = 0; index < percentiles.size(); ++index)
+                    file.write(
+                        line(fmt::format("{},{}", labels_[first + row], percentiles[index]), &found[index * width]));
+            }
+        }
+        file.close();
+    }
+
+    std::string name_;
+    std::size_t members_;
+    const std::function<std::string(std::size_t)>& member_path_;
+    bool is_synthetic_;
+    std::vector<std::string> columns_, labels_;
+    std::map<MemberTable::Key, std::size_t> rows_;
+};
+
+}  // namespace
+
+void save_member(const std::string& path, const Result& result) {
+    const Setup& setup = *result.setup;
+    const auto columns = result.table_columns();
+    MemberTable totals{.regions = setup.site.regions->names()};
+    for (const Quantity* column : columns) totals.columns.emplace_back(column->name);
+    MemberTable summary{totals.columns};
+    summary.columns.emplace_back("skipped_ha");
+    if (!setup.drivers.rainfall_deficit_mm.empty()) summary.columns.emplace_back("rainfall_deficit_mm");
+    for (int index = 0; index < result.request.year_count; ++index) {
+        const auto add = [&](MemberTable& table, const TotalsRow& row) {
+            table.keys.insert(table.keys.end(), {static_cast<std::uint32_t>(setup.scenario.start_year() + index),
+                                                 row.region, static_cast<std::uint32_t>(row.use)});
+            for (const Quantity* column : columns) table.values.push_back(column->value(row.amounts));
+        };
+        for (const TotalsRow& row : result.rows(index)) add(totals, row);
+        add(summary, {0, {}, result.total(index)});
+        summary.values.push_back(setup.plan->skipped_ha);
+        if (!setup.drivers.rainfall_deficit_mm.empty())
+            summary.values.push_back(setup.drivers.rainfall_deficit_mm[index]);
+    }
+    Archive file(path, member_format, Archive::Mode::write);
+    totals.save(file, "totals");
+    summary.save(file, "summary");
+    file.commit();
+}
+
+void write_ensemble_tables(const Members& members, const std::function<std::string(std::size_t)>& member_path,
+                           bool is_synthetic, OutputFolder& folder, Reporter& reporter) {
+    for (const auto& [name, percentiles_name] :
+         {std::pair{"totals", "percentiles.csv"}, {"summary", "summary_percentiles.csv"}}) {
+        const std::string members_path = folder.draft(std::string(name) + ".csv");
+        TableJoiner(name, members.count(), member_path, is_synthetic)
+            .write(members_path, folder.draft(percentiles_name), reporter);
+    }
+    TextWriter file(folder.draft("members.csv"));
+    for (std::size_t member = 0; member < members.count(); ++member) {
+        const json settings = members.settings(member);
+        std::string header = "member";
+        std::string line = std::to_string(member + 1);
+        for (const auto& [key, value] : settings.items()) {
+            header += ',' + csv_text(key);
+            line += ',' + (value.is_number() ? value.dump()
+                                             : csv_text(value.is_string() ? value.get<std::string>() : value.dump()));
+        }
+        if (member == 0) file.write(header + header_end(is_synthetic));
+        file.write(line + row_end(is_synthetic));
+    }
+    file.close();
+}
+
+}  // namespace peatvox

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/model.hpp"
+#include "host/studies/target.hpp"
+
+namespace peatvox {
+
+struct SolveRequest {
+    Target target;
+    std::string quantity = "net_t_co2e";
+    int year = 0;        ///< 0: the scenario's last
+    int first_year = 0;  ///< of the rise; 0: the scenario's first
+    double most_m = 1;
+    std::vector<std::string> regions, land_uses;
+    std::vector<Point> polygon;
+};
+
+struct Solution {
+    bool is_met = false;
+    double raise_m = 0;  ///< the smallest that meets the target, or else the one that comes nearest
+    double value = 0;
+    double baseline = 0;
+    double goal = 0;
+    double without_rise = 0;
+    int year = 0;
+};
+
+/// The scenario without its rises, measures and land-use changes: what targets are set against.
+Scenario without_measures(const Scenario& scenario);
+double first_year_baseline(Model& model, const Scenario& scenario, const Quantity& quantity, Reporter& reporter);
+
+/// Methane makes more water worse beyond some point, so the whole range is scanned before it is narrowed to 1 mm.
+Solution solve(Model& model, const Scenario& scenario, const SolveRequest& request, Reporter& reporter);
+
+nlohmann::json solution_json(const Solution& solution);
+
+}  // namespace peatvox

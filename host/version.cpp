@@ -1,9 +1,0 @@
-#include "host/version.hpp"
-
-namespace peatvox {
-
-const char* version() {
-    return PEATVOX_VERSION;
-}
-
-}  // namespace peatvox

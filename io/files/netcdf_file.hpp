@@ -1,0 +1,82 @@
+#pragma once
+
+#include <mutex>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/dates.hpp"
+
+namespace peatvox {
+
+/// netCDF and HDF5 are not thread-safe: an open file holds this lock.
+std::unique_lock<std::recursive_mutex> lock_hdf5();
+
+struct NetcdfVariable {
+    int id = -1;
+    std::string name;
+    int type = 0;
+    std::vector<std::string> dimensions;
+    std::vector<std::size_t> shape, chunks;
+
+    /// The position of the dimension with one of these names, in any letter case: "x|easting".
+    [[nodiscard]] std::optional<std::size_t> axis(std::string_view spellings) const;
+};
+
+/// A netCDF file or OPeNDAP address, open for reading. Failures are InputErrors.
+class NetcdfFile {
+public:
+    explicit NetcdfFile(const std::string& path);
+    ~NetcdfFile();
+    NetcdfFile(const NetcdfFile&) = delete;
+    NetcdfFile& operator=(const NetcdfFile&) = delete;
+
+    static bool looks_like_netcdf(const std::string& path);
+
+    [[nodiscard]] const std::string& path() const { return path_; }
+    [[nodiscard]] const std::vector<NetcdfVariable>& variables() const { return variables_; }
+    [[nodiscard]] const NetcdfVariable* find(std::string_view spellings) const;
+    [[nodiscard]] const NetcdfVariable& get(std::string_view spellings) const;
+    /// Empty when absent. A null variable means the file's own attributes.
+    [[nodiscard]] std::string text_attribute(const NetcdfVariable* variable, const char* name) const;
+    [[nodiscard]] std::optional<double> number_attribute(const NetcdfVariable& variable, const char* name) const;
+
+    /// The coordinates along one of a variable's axes.
+    [[nodiscard]] std::vector<double> coordinates(const NetcdfVariable& variable, std::size_t axis) const;
+    [[nodiscard]] std::vector<Day> days(const NetcdfVariable& variable, std::size_t axis) const;
+
+    /// As stored.
+    void read(const NetcdfVariable& variable, std::span<const std::size_t> start, std::span<const std::size_t> count,
+              std::vector<short>& values) const;
+    /// Scaled, with NaN for no data.
+    void read(const NetcdfVariable& variable, std::span<const std::size_t> start, std::span<const std::size_t> count,
+              std::vector<float>& values) const;
+
+private:
+    void check(int status) const;
+    std::unique_lock<std::recursive_mutex> lock_;
+    std::string path_;
+    int id_ = -1;
+    std::vector<NetcdfVariable> variables_;
+};
+
+/// Evenly spaced coordinates, in either direction.
+struct Axis {
+    double lowest = 0;
+    double step = 0;  ///< positive; 0 for a single value
+    std::size_t size = 0;
+    bool descends = false;
+
+    static Axis of(const NetcdfFile& file, const NetcdfVariable& variable, std::size_t axis);
+    /// Where `count` values, from the `first` lowest up, start in the file.
+    [[nodiscard]] std::size_t start(std::size_t first, std::size_t count) const {
+        return descends ? size - first - count : first;
+    }
+};
+
+inline constexpr std::string_view x_spellings = "x|easting|lon|longitude|xc";
+inline constexpr std::string_view y_spellings = "y|northing|lat|latitude|yc";
+
+}  // namespace peatvox

@@ -1,0 +1,231 @@
+#include "io/maps/aligned_map.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <unordered_map>
+
+#include "io/subsurface/geotop_netcdf.hpp"
+
+namespace peatvox {
+namespace {
+
+std::unique_ptr<Sampler> open_sampler(const Source& source, const Grid& grid, FieldUse use) {
+    auto raster = open_raster(source);
+    return raster ? raster_sampler(std::move(raster)) : polygon_sampler(source, grid, use);
+}
+
+std::string missed_area(const Source& source, const Sampler& sampler, const Cells& cells) {
+    return fmt::format(
+        "{}: {} misses the area: it has no data on any cell of {} (RD), and covers {}. Check its extent and coordinate "
+        "system.",
+        source.place, source.path, box_text(cells.grid().box()), sampler.extent);
+}
+
+/// The sample points of one cell within its tile's.
+struct CellPoints {
+    std::uint32_t cell;
+    std::size_t first, row_length;
+    int per_side;
+
+    template <class Visit>
+    void each(Visit visit) const {
+        for (int row = 0; row < per_side; ++row) {
+            for (int column = 0; column < per_side; ++column) visit(first + row * row_length + column);
+        }
+    }
+};
+
+Grid points_of(const Grid& tile, int per_side) {
+    return {tile.west_m, tile.south_m, tile.cell_m / per_side, tile.columns * per_side, tile.rows * per_side};
+}
+
+template <class Visit>
+void for_each_cell(const Cells& cells, const Grid& tile, int per_side, Visit visit) {
+    const std::uint32_t corner = *cells.grid().index_at(tile.centre(0));
+    const auto first_column = static_cast<int>(corner % cells.grid().columns);
+    const auto first_row = static_cast<int>(corner / cells.grid().columns);
+    const std::size_t row_length = static_cast<std::size_t>(tile.columns) * per_side;
+    for (int row = 0; row < tile.rows; ++row) {
+        for (int column = 0; column < tile.columns; ++column) {
+            const std::uint32_t cell = cells.at(first_column + column, first_row + row);
+            if (cell != Cells::none)
+                visit(CellPoints{cell, (row * row_length + column) * per_side, row_length, per_side});
+        }
+    }
+}
+
+template <class Visit>
+void for_each_tile(const Cells& cells, int per_side, Reporter& reporter, Visit visit) {
+    const int side = std::max(1, 512 / per_side);
+    const std::vector<Grid> tiles = tiles_of(cells.grid(), side, side);
+    for (std::size_t index = 0; index < tiles.size(); ++index) {
+        bool has_cells = false;
+        for_each_cell(cells, tiles[index], 1, [&](const CellPoints& /*points*/) { has_cells = true; });
+        if (!has_cells) continue;
+        reporter.step("reading maps", static_cast<double>(index) / static_cast<double>(tiles.size()));
+        visit(tiles[index]);
+    }
+}
+
+/// Numbers the labels in the order in which they turn up.
+class Labels {
+public:
+    explicit Labels(std::vector<std::string>& labels) : labels_(labels) {}
+
+    std::uint32_t code(const std::string& label) {
+        const auto [entry, is_new] = by_label_.try_emplace(label, labels_.size());
+        if (is_new) labels_.push_back(label);
+        return entry->second;
+    }
+
+    std::uint32_t code(const Sampler& sampler, double value, bool is_overlay = false) {
+        const auto [entry, is_new] = by_value_[is_overlay ? 1 : 0].try_emplace(value);
+        if (is_new) entry->second = code(is_overlay ? overlay_mark + sampler.label(value) : sampler.label(value));
+        return entry->second;
+    }
+
+private:
+    std::vector<std::string>& labels_;
+    std::unordered_map<std::string, std::uint32_t> by_label_;
+    std::array<std::unordered_map<double, std::uint32_t>, 2> by_value_;
+};
+
+class ShareCounter {
+public:
+    ShareCounter(const Cells& cells, Sampler* base, Sampler* overlay)
+        : cells_(cells), base_(base), overlay_(overlay), labels_(map_.labels), runs_(cells.size()) {}
+
+    AlignedMap count(Reporter& reporter) {
+        const int base_points = base_ == nullptr ? 1 : base_->points_per_side(cells_.grid(), Sampling::shares);
+        const int overlay_points = overlay_ == nullptr ? 1 : overlay_->points_per_side(cells_.grid(), Sampling::shares);
+        const int joint_points = (overlay_points + base_points - 1) / base_points * base_points;
+        for_each_tile(cells_, joint_points, reporter, [&](const Grid& tile) {
+            const bool is_overlaid =
+                overlay_ != nullptr && overlay_->sample(points_of(tile, joint_points), overlay_values_);
+            const int per_side = is_overlaid ? joint_points : base_points;
+            if (base_ != nullptr) base_->sample(points_of(tile, per_side), base_values_);
+            for_each_cell(cells_, tile, per_side, [&](const CellPoints& points) { count_cell(points, is_overlaid); });
+        });
+        map_.starts.push_back(0);
+        for (const auto& [first, size] : runs_) {
+            map_.codes.insert(map_.codes.end(), codes_.begin() + first, codes_.begin() + first + size);
+            map_.values.insert(map_.values.end(), shares_.begin() + first, shares_.begin() + first + size);
+            map_.starts.push_back(map_.codes.size());
+        }
+        return std::move(map_);
+    }
+
+    bool has_base = false;
+    bool has_overlay = false;
+
+private:
+    void count_cell(const CellPoints& points, bool is_overlaid) {
+        tallies_.clear();
+        points.each([&](std::size_t point) {
+            const bool from_overlay = is_overlaid && overlay_values_[point] > 0;  // in a raster 0 is "no reserve"
+            const double base_value = base_ == nullptr ? 0 : base_values_[point];
+            has_base |= !std::isnan(base_value);
+            const double value = from_overlay ? overlay_values_[point] : base_value;
+            if (std::isnan(value)) return;
+            const auto tally = std::ranges::find_if(
+                tallies_, [&](const Tally& seen) { return seen.value == value && seen.from_overlay == from_overlay; });
+            ++(tally == tallies_.end() ? tallies_.emplace_back(Tally{value, from_overlay, 0}) : *tally).count;
+        });
+        runs_[points.cell] = {codes_.size(), tallies_.size()};
+        for (const Tally& tally : tallies_) {
+            const Sampler* from = tally.from_overlay ? overlay_ : base_;
+            has_overlay |= tally.from_overlay;
+            codes_.push_back(from == nullptr ? labels_.code("") : labels_.code(*from, tally.value, tally.from_overlay));
+            shares_.push_back(static_cast<float>(tally.count) / static_cast<float>(points.per_side * points.per_side));
+        }
+    }
+
+    struct Tally {
+        double value;
+        bool from_overlay;
+        int count;
+    };
+    const Cells& cells_;
+    Sampler* base_;
+    Sampler* overlay_;
+    AlignedMap map_;
+    Labels labels_;
+    std::vector<std::pair<std::uint32_t, std::uint32_t>> runs_;
+    std::vector<std::uint32_t> codes_;
+    std::vector<float> shares_;
+    std::vector<double> base_values_, overlay_values_;
+    std::vector<Tally> tallies_;
+};
+
+}  // namespace
+
+AlignedMap AlignedMap::subset(const std::vector<std::uint32_t>& cells) const {
+    AlignedMap part{.labels = labels, .table = table, .unit = unit};
+    if (!starts.empty()) part.starts.push_back(0);
+    for (const std::uint32_t cell : cells) {
+        const std::uint32_t end = starts.empty() ? cell + 1 : starts[cell + 1];
+        for (std::uint32_t index = starts.empty() ? cell : starts[cell]; index < end; ++index) {
+            if (!values.empty()) part.values.push_back(values[index]);
+            if (!codes.empty()) part.codes.push_back(codes[index]);
+        }
+        if (!starts.empty()) part.starts.push_back(part.codes.size());
+    }
+    return part;
+}
+
+std::vector<float> cell_means(Sampler& sampler, const Cells& cells, Sampling sampling, Reporter& reporter) {
+    const int per_side = sampler.points_per_side(cells.grid(), sampling);
+    std::vector<float> means(cells.size(), NAN);
+    std::vector<double> values;
+    for_each_tile(cells, per_side, reporter, [&](const Grid& tile) {
+        if (!sampler.sample(points_of(tile, per_side), values)) return;
+        for_each_cell(cells, tile, per_side, [&](const CellPoints& points) {
+            double sum = 0;
+            int count = 0;
+            points.each([&](std::size_t point) {
+                if (std::isnan(values[point])) return;
+                sum += values[point];
+                ++count;
+            });
+            if (count > 0) means[points.cell] = static_cast<float>(sum / count);
+        });
+    });
+    return means;
+}
+
+AlignedMap align_values(const Source& source, const Cells& cells, Reporter& reporter) {
+    const auto sampler = open_sampler(source, cells.grid(), FieldUse::numbers);
+    AlignedMap map{.values = cell_means(*sampler, cells, Sampling::mean, reporter), .unit = sampler->unit};
+    if (std::ranges::all_of(map.values, [](float value) { return std::isnan(value); }))
+        throw InputError(missed_area(source, *sampler, cells));
+    return map;
+}
+
+AlignedMap align_classes(const Source& source, FieldUse use, const Cells& cells, Reporter& reporter) {
+    const auto sampler = open_sampler(source, cells.grid(), use);
+    AlignedMap map{.codes = std::vector(cells.size(), Cells::none)};
+    Labels labels(map.labels);
+    std::vector<double> values;
+    for_each_tile(cells, 1, reporter, [&](const Grid& tile) {
+        if (!sampler->sample(tile, values)) return;
+        for_each_cell(cells, tile, 1, [&](const CellPoints& points) {
+            if (!std::isnan(values[points.first])) map.codes[points.cell] = labels.code(*sampler, values[points.first]);
+        });
+    });
+    if (map.labels.empty()) throw InputError(missed_area(source, *sampler, cells));
+    return map;
+}
+
+AlignedMap align_shares(const Source* base, const Source* overlay, const Cells& cells, Reporter& reporter) {
+    const auto base_sampler = base == nullptr ? nullptr : open_sampler(*base, cells.grid(), FieldUse::names);
+    const auto overlay_sampler = overlay == nullptr ? nullptr : open_sampler(*overlay, cells.grid(), FieldUse::names);
+    ShareCounter counter(cells, base_sampler.get(), overlay_sampler.get());
+    AlignedMap map = counter.count(reporter);
+    if (base != nullptr && !counter.has_base) throw InputError(missed_area(*base, *base_sampler, cells));
+    if (overlay != nullptr && !counter.has_overlay) reporter.warn(missed_area(*overlay, *overlay_sampler, cells));
+    return map;
+}
+
+}  // namespace peatvox

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "base/diagnostics.hpp"
+#include "base/grid.hpp"
+#include "io/maps/sampler.hpp"
+
+namespace peatvox {
+
+/// A map brought onto the cells, before any unit, legend or fill is applied. It takes one of three forms:
+/// `values` per cell (NaN: no data); `codes` per cell (Cells::none: no data), which index `labels`; or per cell a
+/// run of `codes` with their area shares in `values`, from `starts[cell]` to `starts[cell + 1]`.
+struct AlignedMap {
+    std::vector<float> values;
+    std::vector<std::uint32_t> codes, starts;
+    std::vector<std::string> labels;
+    std::vector<float> table;  ///< whatever belongs to the labels rather than the cells
+    std::string unit;          ///< as the file declares it
+
+    [[nodiscard]] AlignedMap subset(const std::vector<std::uint32_t>& cells) const;
+};
+
+/// Labels that come from the overlay of a share map start with this.
+inline constexpr char overlay_mark = '\t';
+
+/// The mean of a raster over each cell, or the field of the polygon at its centre.
+AlignedMap align_values(const Source& source, const Cells& cells, Reporter& reporter);
+std::vector<float> cell_means(Sampler& sampler, const Cells& cells, Sampling sampling, Reporter& reporter);
+/// The class at each cell's centre.
+AlignedMap align_classes(const Source& source, FieldUse use, const Cells& cells, Reporter& reporter);
+/// The area shares of classes. Where `overlay` has a class, that counts instead. Either may be null; without
+/// `base`, what the overlay leaves has the empty label.
+AlignedMap align_shares(const Source* base, const Source* overlay, const Cells& cells, Reporter& reporter);
+
+}  // namespace peatvox

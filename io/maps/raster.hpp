@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/files/netcdf_file.hpp"
+#include "io/scenario/scenario.hpp"
+
+namespace peatvox {
+
+struct Window {
+    int column, row, width, height;
+};
+
+/// One band of pixels, from any of the formats.
+class Raster {
+public:
+    virtual ~Raster() = default;
+    /// Row by row, scaled, with NaN for no data, whether declared or not.
+    virtual void read(const Window& window, std::vector<double>& values) = 0;
+
+    std::string path;
+    int width = 0;
+    int height = 0;
+    std::array<double, 6> transform{};  ///< GDAL's, from pixel corners to coordinates
+    std::string crs;                    ///< empty: not stated
+    std::string unit;
+};
+
+/// Null when the file is no raster.
+std::unique_ptr<Raster> open_raster(const Source& source);
+
+/// `band` counts from 1 along the dimension that is neither x nor y.
+std::unique_ptr<Raster> netcdf_raster(const std::shared_ptr<NetcdfFile>& file, const NetcdfVariable& variable,
+                                      std::size_t band);
+/// The named variable, or the only one on the grid.
+const NetcdfVariable& grid_variable(const NetcdfFile& file, const std::string& name);
+
+std::unique_ptr<Raster> parse_idf(std::string bytes, const std::string& path);
+
+/// The marks that AHN and many tools use without declaring them.
+inline bool is_usual_no_data(double value) {
+    return value == -9999 || !(value > -1e18 && value < 1e18);
+}
+
+}  // namespace peatvox

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/grid.hpp"
+#include "io/maps/raster.hpp"
+
+namespace peatvox {
+
+enum class Sampling { centre, mean, shares };
+
+/// Reads a raster or polygons at the centres of a regular grid of points in RD.
+class Sampler {
+public:
+    virtual ~Sampler() = default;
+    /// Points per side of a cell. Where pixels and cells line up, the points count the pixels exactly.
+    [[nodiscard]] virtual int points_per_side(const Grid& grid, Sampling sampling) const = 0;
+    /// One value per point, row by row from the south-west; NaN for no data. False if the map is nowhere near.
+    virtual bool sample(const Grid& points, std::vector<double>& values) = 0;
+    /// What a sampled value stands for, when the map holds classes.
+    [[nodiscard]] virtual std::string label(double value) const = 0;
+
+    std::string extent;  ///< for the message when it misses the area
+    std::string unit;
+};
+
+std::unique_ptr<Sampler> raster_sampler(std::unique_ptr<Raster> raster);
+
+enum class FieldUse { numbers, names, identity };
+/// With `identity`, each polygon is its own class unless a field is named.
+std::unique_ptr<Sampler> polygon_sampler(const Source& source, const Grid& grid, FieldUse use);
+
+/// Metres of line in each cell, each times its value of `source.field` if that is given.
+std::vector<float> line_lengths_m(const Source& source, const Cells& cells);
+
+}  // namespace peatvox

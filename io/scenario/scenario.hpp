@@ -1,0 +1,95 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <nlohmann/json_fwd.hpp>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/grid.hpp"
+
+namespace peatvox {
+
+/// Linear between its years, constant outside them.
+struct Schedule {
+    std::map<int, double> by_year;
+    [[nodiscard]] double at(int year) const;
+};
+
+/// A value that can vary in space, or a file with what the user says about it.
+struct Source {
+    std::string place;  ///< file, line and key, for messages
+    std::string path;   ///< empty for a number
+    double value = 0;
+    int band = 0;  ///< 0: not given
+    std::string variable, layer, field, unit, reference;
+    std::optional<double> fill;
+    std::string fill_name;
+    std::optional<Point> location;
+    std::optional<double> ground_level_m;
+};
+
+/// A polygon as a scenario holds it.
+nlohmann::json points_json(const std::vector<Point>& points);
+
+/// The files that a name with a * in it stands for, sorted; else the name itself.
+std::vector<std::string> expand_pattern(const std::string& path);
+
+/// A validated scenario. Keys are written in full ("groundwater.ghg"); io/scenario/keys.cpp lists them.
+/// Immutable and cheap to copy.
+class Scenario {
+public:
+    /// `settings` are overrides in the form "table.key=value".
+    static Scenario from_file(const std::string& path, const std::vector<std::string>& settings = {});
+    static Scenario from_toml(const std::string& text, const std::string& folder,
+                              const std::string& origin = "scenario", const std::vector<std::string>& settings = {});
+    static Scenario from_json(const std::string& text, const std::string& folder);
+
+    /// A copy with these keys, nested or dotted, replaced. Null removes a key.
+    [[nodiscard]] Scenario with(const nlohmann::json& changes) const;
+    [[nodiscard]] Scenario with_settings(const std::vector<std::string>& settings) const;
+
+    /// Whether the key is given, not defaulted.
+    [[nodiscard]] bool has(std::string_view key) const;
+    [[nodiscard]] bool is_map(std::string_view key) const;
+    [[nodiscard]] bool is_schedule(std::string_view key) const;
+    [[nodiscard]] const nlohmann::json& value(std::string_view key) const;
+    [[nodiscard]] bool flag(std::string_view key) const;
+    [[nodiscard]] double number(std::string_view key) const;
+    [[nodiscard]] float single(std::string_view key) const { return static_cast<float>(number(key)); }
+    [[nodiscard]] int integer(std::string_view key) const;
+    [[nodiscard]] std::string text(std::string_view key) const;
+    [[nodiscard]] std::vector<std::string> texts(std::string_view key) const;
+    [[nodiscard]] std::vector<int> integers(std::string_view key) const;
+    [[nodiscard]] std::vector<Point> points(std::string_view key) const;
+    [[nodiscard]] std::optional<Box> box(std::string_view key) const;
+    [[nodiscard]] Schedule schedule(std::string_view key) const;
+    [[nodiscard]] Source source(std::string_view key) const;
+    [[nodiscard]] std::vector<Source> sources(std::string_view key) const;
+    /// The entries of a list such as `measures`, each answering to keys such as "measures.raise_m".
+    [[nodiscard]] std::vector<Scenario> entries(std::string_view key) const;
+
+    [[nodiscard]] int start_year() const { return integer("start_year"); }
+    [[nodiscard]] int year_count() const { return integer("end_year") - start_year() + 1; }
+    [[nodiscard]] bool uses_store() const;
+    [[nodiscard]] std::string place(std::string_view key) const;
+    [[nodiscard]] std::vector<std::string> input_files() const;
+
+    /// The given keys that start with one of the prefixes, as text: equal text, equal settings.
+    [[nodiscard]] std::string fingerprint(const std::vector<std::string_view>& prefixes) const;
+    /// The given keys, dotted.
+    [[nodiscard]] const nlohmann::json& given() const;
+    /// Nested, with the defaults filled in.
+    [[nodiscard]] nlohmann::json resolved() const;
+    [[nodiscard]] std::string to_toml() const;
+
+    struct Settings;
+
+private:
+    explicit Scenario(std::shared_ptr<const Settings> settings) : settings_(std::move(settings)) {}
+    std::shared_ptr<const Settings> settings_;
+};
+
+}  // namespace peatvox

@@ -1,0 +1,180 @@
+#include <cpl_http.h>
+#include <fmt/format.h>
+#include <netcdf.h>
+
+#include <chrono>
+#include <filesystem>
+#include <fstream>
+#include <thread>
+
+#include "base/text.hpp"
+#include "io/files/checksum.hpp"
+#include "io/files/output_folder.hpp"
+#include "io/subsurface/geotop_netcdf.hpp"
+#include "io/subsurface/geotop_writer.hpp"
+#include "io/tables/csv_writer.hpp"
+
+namespace peatvox {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A server that is opened anew after each failure.
+class Connection {
+public:
+    Connection(const FetchRequest& request, Reporter& reporter) : request_(request), reporter_(reporter) {}
+
+    template <class Use>
+    void with_retries(Use use) {
+        for (int attempt = 0;; ++attempt) {
+            try {
+                if (!file_) file_.emplace(request_.url);
+                use(*file_);
+                return;
+            } catch (const InputError& error) {
+                file_.reset();
+                const std::string cause =
+                    split(error.what(), '\n').front().substr(0, std::string_view(error.what()).find(" If it is"));
+                if (attempt >= request_.retries) {
+                    throw std::runtime_error(
+                        fmt::format("gave up after {} tries. {} Check the address and the connection; the same command "
+                                    "goes on where this one stopped.",
+                                    attempt + 1, cause));
+                }
+                reporter_.warn(fmt::format("{} Trying again ({} of {}).", cause, attempt + 1, request_.retries));
+                std::this_thread::sleep_for(std::chrono::milliseconds(250 << std::min(attempt, 7)));
+            }
+        }
+    }
+
+private:
+    const FetchRequest& request_;
+    Reporter& reporter_;
+    std::optional<NetcdfFile> file_;
+};
+
+/// So that a server that falls silent is tried again. The netCDF library takes these only from a file, once;
+/// a user who has such a file, for a proxy say, keeps it.
+void set_timeouts(const fs::path& folder) {
+    const char* home = std::getenv("HOME");
+    for (const char* name : {".ncrc", ".daprc", ".dodsrc"}) {
+        if (fs::exists(name) || (home != nullptr && fs::exists(fs::path(home) / name))) return;
+    }
+    write_text_file(folder / "ncrc", "HTTP.TIMEOUT=300\nHTTP.CONNECTTIMEOUT=30\n");
+    setenv("NCRCENV_RC", (folder / "ncrc").c_str(), 0);
+}
+
+/// The netCDF library fills a broken-off answer with whatever it has and reports success, so the voxels are
+/// fetched here: after the text that describes it, a DAP2 array is its length twice and then its values, each as
+/// four bytes with the highest first.
+std::vector<short> download(const std::string& url, const std::string& variable, const VoxelTile::Slab& slab) {
+    std::string address = fmt::format("{}.dods?{}", url, variable);
+    for (std::size_t axis = 0; axis < 3; ++axis)
+        address += fmt::format("%5B{}:1:{}%5D", slab.start[axis], slab.start[axis] + slab.count[axis] - 1);
+    const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
+    const std::array<const char*, 3> options{"TIMEOUT=300", "CONNECTTIMEOUT=30", nullptr};
+    const std::unique_ptr<CPLHTTPResult, decltype(&CPLHTTPDestroyResult)> answer(
+        CPLHTTPFetch(address.c_str(), options.data()), CPLHTTPDestroyResult);
+    if (!answer || answer->nStatus != 0 || answer->pszErrBuf != nullptr)
+        throw InputError(
+            fmt::format("{}: {}.", url, answer && answer->pszErrBuf != nullptr ? answer->pszErrBuf : "no answer"));
+
+    const std::string_view bytes(reinterpret_cast<const char*>(answer->pabyData), answer->nDataLen);
+    const std::size_t mark = bytes.find("Data:\n");
+    const auto word = [&](std::size_t number) {
+        std::uint32_t value = 0;
+        for (const unsigned char byte : bytes.substr(mark + 6 + 4 * number, 4)) value = value << 8 | byte;
+        return value;
+    };
+    std::vector<short> values(slab.count[0] * slab.count[1] * slab.count[2]);
+    if (mark == std::string_view::npos || bytes.size() < mark + 14 + 4 * values.size() || word(0) != values.size())
+        throw InputError(url + ": the answer broke off.");
+    for (std::size_t index = 0; index < values.size(); ++index)
+        values[index] = std::max(static_cast<short>(word(2 + index)), VoxelTile::missing);
+    return values;
+}
+
+std::vector<short> in_file_order(const VoxelTile& voxels, const Grid& tile, std::ptrdiff_t levels) {
+    std::vector values(levels * geotop_tile_side * geotop_tile_side, VoxelTile::missing);
+    for (std::ptrdiff_t column = 0; column < tile.columns; ++column) {
+        for (std::ptrdiff_t row = 0; row < tile.rows; ++row) {
+            for (std::ptrdiff_t level = 0; level < levels; ++level)
+                values[(column * geotop_tile_side + row) * levels + level] = voxels.at(column, row, level);
+        }
+    }
+    return values;
+}
+
+}  // namespace
+
+void fetch_geotop(const FetchRequest& request, Reporter& reporter) {
+    if (!request.url.starts_with("http://") && !request.url.starts_with("https://"))
+        throw InputError(
+            fmt::format("--url {}: give an OPeNDAP address that starts with http:// or https://.", request.url));
+    if (!(request.box[0] < request.box[2] && request.box[1] < request.box[3]))
+        throw InputError("--bbox is empty. Give west, south, east, north in RD metres.");
+    const fs::path folder = request.path + ".tiles";
+    fs::create_directories(folder);
+    set_timeouts(folder);
+    Connection server(request, reporter);
+    std::optional<GeotopLayout> layout;
+    std::string version;
+    Faults faults;
+    server.with_retries([&](const NetcdfFile& file) {
+        for (const std::string& name : request.variables)
+            faults.attempt([&] {
+                if (file.get(name).type != NC_SHORT && file.get(name).type != NC_INT)
+                    throw InputError(
+                        fmt::format("{}: {} does not hold whole numbers, as GeoTOP's variables do. Use another server.",
+                                    request.url, name));
+            });
+        if (faults.empty()) layout.emplace(file);
+        version = file.text_attribute(nullptr, "title") + " " + file.text_attribute(nullptr, "history");
+    });
+    faults.throw_if_any();
+    const Grid grid = layout->grid.cropped(request.box, request.url);
+    const auto levels = static_cast<int>(layout->axes[2].size);
+
+    // Named after the server and its version too, so that tiles of different downloads never mix.
+    const auto tile_path = [&](const Grid& tile, const std::string& variable) {
+        return (folder / checksum(fmt::format("{} {} {} {}", request.url, version, box_text(tile.box()), variable)))
+            .string();
+    };
+    const std::size_t tile_bytes = sizeof(short) * levels * geotop_tile_side * geotop_tile_side;
+    const std::vector<Grid> tiles = tiles_of(grid, geotop_tile_side, geotop_tile_side);
+    for (std::size_t index = 0; index < tiles.size(); ++index) {
+        for (const std::string& variable : request.variables) {
+            reporter.step("downloading GeoTOP", static_cast<double>(index) / static_cast<double>(tiles.size()));
+            const std::string path = tile_path(tiles[index], variable);
+            if (fs::exists(path) && fs::file_size(path) == tile_bytes) continue;
+            VoxelTile voxels;
+            server.with_retries([&](const NetcdfFile& file) {
+                const NetcdfVariable& remote = file.get(variable);
+                voxels.take(download(request.url, remote.name, voxels.locate(file, remote, *layout, tiles[index])));
+            });
+            write_text_file(
+                path + ".draft",
+                {reinterpret_cast<const char*>(in_file_order(voxels, tiles[index], levels).data()), tile_bytes});
+            move_into_place(path + ".draft", path);
+        }
+    }
+    const std::string draft = folder / "whole.nc";
+    write_geotop(
+        draft, fmt::format("{}. Extract of {}", trimmed(version), request.url), grid, layout->bottom_m, levels,
+        request.variables,
+        [&](const Grid& tile, std::span<std::vector<short>> values) {
+            for (std::size_t index = 0; index < values.size(); ++index) {
+                const std::string path = tile_path(tile, request.variables[index]);
+                if (!std::ifstream(path, std::ios::binary)
+                         .read(reinterpret_cast<char*>(values[index].data()),
+                               static_cast<std::streamsize>(tile_bytes))) {
+                    throw std::runtime_error("cannot read " + path);
+                }
+            }
+        },
+        reporter);
+    move_into_place(draft, request.path);
+    fs::remove_all(folder);
+}
+
+}  // namespace peatvox

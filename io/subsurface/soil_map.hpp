@@ -1,0 +1,13 @@
+#pragma once
+
+#include "io/maps/aligned_map.hpp"
+
+namespace peatvox {
+
+/// The BRO soil map on the cells. `codes` give each cell's standard profile, and `table` holds the horizons of
+/// all profiles in order, as triples of code, lower depth in m and organic fraction. The two tables serve a copy
+/// of the map that has soil codes only; an empty name means the file beside the map.
+AlignedMap align_soil_map(Source map, std::string profiles_path, std::string horizons_path, const Cells& cells,
+                          Reporter& reporter);
+
+}  // namespace peatvox

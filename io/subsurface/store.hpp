@@ -1,0 +1,27 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+
+#include "io/maps/aligned_map.hpp"
+#include "io/subsurface/subsurface.hpp"
+
+namespace peatvox {
+
+struct StoredMap {
+    std::string checksum;  ///< of the files that it was read from
+    std::shared_ptr<const AlignedMap> map;
+};
+
+/// Inputs as read once: what `peatvox prepare` writes.
+struct Store {
+    Subsurface subsurface;
+    std::map<std::string, StoredMap> maps;  ///< by how they were read, and from which file name
+    std::string settings_json = "{}";       ///< the scenario keys that named those maps
+};
+
+void write_store(const std::string& path, const Store& store);
+Store read_store(const std::string& path, const std::optional<Box>& box);
+
+}  // namespace peatvox

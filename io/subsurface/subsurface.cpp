@@ -1,0 +1,90 @@
+#include "io/subsurface/subsurface.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/limits.hpp"
+#include "io/tables/table.hpp"
+
+namespace peatvox {
+
+ColumnCollector::ColumnCollector(const Grid& grid, const GeotopRequest& request) : grid_(grid) {
+    if (request.surface_m) surface_m_ = request.surface_m(grid);
+}
+
+void ColumnCollector::add(std::uint32_t grid_index, float top_m, std::span<const Voxel> top_down) {
+    constexpr float least_depth_m = 5;
+    while (top_down.back().lithoclass == lithoclass::none) top_down = top_down.first(top_down.size() - 1);
+    const float cut_m = surface_m_.empty() ? 0 : std::fmin(std::fmax(top_m - surface_m_[grid_index], 0.0F), 1000.0F);
+    std::size_t count =
+        std::min(top_down.size(), static_cast<std::size_t>(std::ceil((cut_m + least_depth_m) / voxel_m)));
+    for (std::size_t index = count; index < top_down.size(); ++index) {
+        if (is_holocene(top_down[index].unit) || (index == count && top_down[index].lithoclass == lithoclass::peat))
+            count = index + 1;
+    }
+    if (voxels_.size() + count > limits::array_values)
+        throw InputError(
+            fmt::format("GeoTOP: more than the limit of {} voxels. Give subsurface.bbox.", limits::array_values));
+    columns_.push_back(
+        {grid_index, top_m, static_cast<std::uint32_t>(voxels_.size()), static_cast<std::uint32_t>(count)});
+    for (Voxel voxel : top_down.first(count)) {
+        if (voxel.lithoclass == lithoclass::none) {
+            voxel = {voxels_.back().unit, lithoclass::made_ground, 0};
+            ++gaps_;
+        }
+        voxels_.push_back(voxel);
+    }
+}
+
+Subsurface ColumnCollector::finish(const std::string& source, Reporter& reporter) {
+    if (columns_.empty())
+        throw InputError(fmt::format("{}: holds no voxels in {}. Choose an area that GeoTOP covers.", source,
+                                     box_text(grid_.box())));
+    if (gaps_ > 0)
+        reporter.warn(fmt::format("{}: {} voxels inside columns have no lithoclass; they are taken as made ground.",
+                                  source, gaps_));
+    std::ranges::sort(columns_, {}, &Column::grid_index);
+    Subsurface subsurface;
+    std::vector<std::uint32_t> indices;
+    subsurface.voxels.reserve(voxels_.size());
+    subsurface.first_voxel.push_back(0);
+    for (const Column& column : columns_) {
+        indices.push_back(column.grid_index);
+        subsurface.top_m.push_back(column.top_m);
+        const auto first = voxels_.begin() + column.first_voxel;
+        subsurface.voxels.insert(subsurface.voxels.end(), first, first + column.voxel_count);
+        subsurface.first_voxel.push_back(subsurface.voxels.size());
+    }
+    subsurface.cells = Cells(grid_, std::move(indices));
+    return subsurface;
+}
+
+Subsurface read_profile(const std::string& path, std::optional<Point> location) {
+    Table table(path, {"thickness_m", "organic_fraction"});
+    const std::size_t thickness = table.column("thickness_m");
+    const std::size_t fraction = table.column("organic_fraction");
+    const auto named_class = table.find("lithoclass|lithok");
+    const auto unit = table.find("unit|strat");
+    Subsurface profile;
+    while (table.next()) {
+        if (profile.voxels.size() == limits::voxels_per_column)
+            table.fail(fmt::format("more than the limit of {} layers. Merge some.", limits::voxels_per_column));
+        profile.thickness_m.push_back(static_cast<float>(table.number(thickness, 0, 50)));
+        profile.organic_fraction.push_back(static_cast<float>(table.number(fraction, 0, 1)));
+        Voxel& voxel = profile.voxels.emplace_back();
+        if (table.optional_number(named_class)) voxel.lithoclass = table.integer(*named_class, 0, lithoclass::highest);
+        if (table.optional_number(unit)) voxel.unit = table.integer(*unit, 0, 65535);
+    }
+    if (profile.voxels.empty())
+        throw InputError(path + ": the profile has no rows. List its layers from the top down.");
+    const Point centre = location.value_or(Point{50, 50});
+    profile.kind = Subsurface::Kind::profile;
+    profile.cells = Cells({centre.x_m - 50, centre.y_m - 50, 100, 1, 1}, {0});
+    profile.top_m = {0};
+    profile.first_voxel = {0, static_cast<std::uint32_t>(profile.voxels.size())};
+    return profile;
+}
+
+}  // namespace peatvox

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "base/diagnostics.hpp"
+#include "base/grid.hpp"
+#include "model/voxel.hpp"
+
+namespace peatvox {
+
+/// The upper voxels of every column, from the top down.
+struct Subsurface {
+    using Kind = SubsurfaceKind;
+    Kind kind = Kind::geotop;
+    Cells cells;
+    std::vector<float> top_m;                ///< above NAP
+    std::vector<std::uint32_t> first_voxel;  ///< one more than there are cells
+    std::vector<Voxel> voxels;
+    bool has_units = false;
+    bool has_probability = false;
+    bool is_synthetic = false;
+
+    std::vector<float> thickness_m;                                       ///< per voxel, unless GeoTOP's
+    std::vector<float> organic_fraction;                                  ///< per voxel of a profile
+    std::vector<float> water_depth_m, oxidation_depth_m, no_oxidation_m;  ///< per cell of an Atlantis model
+};
+
+struct GeotopRequest {
+    std::optional<Box> box;
+    enum class Need { no, if_present, yes };
+    Need units = Need::no;
+    Need probability = Need::no;
+    /// Ground level on every cell of the grid, so that enough is kept below a surface that cuts deep. Optional.
+    std::function<std::vector<float>(const Grid&)> surface_m;
+};
+
+Subsurface read_geotop_netcdf(const std::string& path, const GeotopRequest& request, Reporter& reporter);
+Subsurface read_geotop_csv(const std::vector<std::string>& paths, const GeotopRequest& request, Reporter& reporter);
+Subsurface read_profile(const std::string& path, std::optional<Point> location);
+
+/// Takes whole GeoTOP columns in any order, and keeps of each what a run can need: 5 m, the Holocene, and
+/// any peat that goes on below those.
+class ColumnCollector {
+public:
+    ColumnCollector(const Grid& grid, const GeotopRequest& request);
+    /// `top_down` starts at the highest voxel with data, whose top lies at `top_m`.
+    void add(std::uint32_t grid_index, float top_m, std::span<const Voxel> top_down);
+    Subsurface finish(const std::string& source, Reporter& reporter);
+
+private:
+    struct Column {
+        std::uint32_t grid_index;
+        float top_m;
+        std::uint32_t first_voxel;
+        std::uint32_t voxel_count;
+    };
+    Grid grid_;
+    std::vector<float> surface_m_;
+    std::vector<Column> columns_;
+    std::vector<Voxel> voxels_;
+    std::size_t gaps_ = 0;
+};
+
+}  // namespace peatvox

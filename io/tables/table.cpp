@@ -1,0 +1,210 @@
+#include "io/tables/table.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/diagnostics.hpp"
+#include "base/limits.hpp"
+#include "base/text.hpp"
+
+namespace peatvox {
+namespace {
+
+constexpr std::size_t most_lines_above_header = 500;
+
+bool means_missing(std::string_view cell) {
+    if (cell.size() > 4) return false;
+    const std::string lower = lower_case(cell);
+    return lower.empty() || lower == "na" || lower == "nan" || lower == "n/a" || lower == "#n/a" || lower == "#n/b" ||
+           lower == "null" || lower == "-";
+}
+
+}  // namespace
+
+Table::Table(const std::string& path, const std::vector<std::string>& required_columns) : file_(path) {
+    std::vector<std::string> fewest_missing = required_columns;
+    while (preamble_.size() < most_lines_above_header && file_.read_line(line_)) {
+        char best_separator = 0;
+        std::size_t most_cells = 0;
+        for (const char separator : {',', ';', '\t', '|'}) {
+            separator_ = separator;
+            split_line(line_);
+            take_row_as_header();
+            std::vector<std::string> missing;
+            std::ranges::copy_if(required_columns, std::back_inserter(missing),
+                                 [&](const auto& name) { return !find(name); });
+            if (missing.size() < fewest_missing.size()) fewest_missing = missing;
+            if (missing.empty() && cell_count_ > most_cells) {
+                best_separator = separator;
+                most_cells = cell_count_;
+            }
+        }
+        if (best_separator != 0) {
+            separator_ = best_separator;
+            split_line(line_);
+            take_row_as_header();
+            return;
+        }
+        preamble_.push_back(line_);
+    }
+    for (std::string& name : fewest_missing) name = split(name, '|').front();
+    throw InputError(fmt::format(
+        "{}: found no header row with the column{} {}. Add it, with commas, semicolons or tabs between the columns.",
+        path, fewest_missing.size() == 1 ? "" : "s", fmt::join(fewest_missing, ", ")));
+}
+
+bool Table::split_line(std::string_view line) {
+    cell_count_ = 0;
+    bool is_closed = true;
+    for (std::size_t at = 0; at <= line.size(); ++at) {
+        if (cell_count_ == cells_.size()) cells_.emplace_back();
+        std::string& cell = cells_[cell_count_++];
+        cell.clear();
+        while (at < line.size() && line[at] == ' ') ++at;
+        if (at < line.size() && line[at] == '"') {
+            for (++at; at < line.size(); ++at) {
+                if (line[at] == '"' && (at + 1 == line.size() || line[at + 1] != '"')) break;
+                if (line[at] == '"') ++at;
+                cell += line[at];
+            }
+            is_closed = at < line.size();
+            if (is_closed) ++at;
+        }
+        const std::size_t end = std::min(line.find(separator_, at), line.size());
+        cell += line.substr(at, end - at);
+        at = end;
+    }
+    return is_closed;
+}
+
+void Table::take_row_as_header() {
+    header_.clear();
+    header_keys_.clear();
+    for (std::size_t column = 0; column < cell_count_; ++column) {
+        header_.emplace_back(text(column));
+        header_keys_.push_back(name_key(header_.back()));
+    }
+}
+
+bool Table::next() {
+    while (file_.read_line(line_)) {
+        if (!is_streamed_ && line_number() > limits::table_rows)
+            fail(fmt::format("the table is longer than the limit of {} rows. Split it.", limits::table_rows));
+        if (line_.starts_with("# ") || line_ == "#" ||
+            (line_.starts_with('#') && line_.find(separator_) == std::string::npos))
+            continue;
+        std::string rest;
+        for (int joined = 0; !split_line(line_); ++joined) {
+            if (joined == 100 || !file_.read_line(rest)) fail("a quote is opened above and never closed. Close it.");
+            line_ += ' ' + rest;
+        }
+        std::size_t filled = cell_count_;
+        while (filled > 0 && text(filled - 1).empty()) --filled;
+        if (filled == 0 ||
+            (text(0) == header_[0] && filled <= header_.size() && text(filled - 1) == header_[filled - 1]))
+            continue;
+        cell_count_ = filled;
+        return true;
+    }
+    check_decimal_marks();
+    return false;
+}
+
+std::optional<std::size_t> Table::find(std::string_view spellings) const {
+    for (const std::string& spelling : split(spellings, '|')) {
+        const std::string key = name_key(spelling);
+        const auto found = std::ranges::find(header_keys_, key);
+        if (found == header_keys_.end()) continue;
+        if (std::count(found, header_keys_.end(), key) > 1)
+            fail(fmt::format("two columns are named {}. Remove or rename one.", spelling));
+        return found - header_keys_.begin();
+    }
+    return std::nullopt;
+}
+
+std::size_t Table::column(std::string_view spellings) const {
+    const auto found = find(spellings);
+    if (!found) fail(fmt::format("the table has no column {}. Add it.", split(spellings, '|').front()));
+    return *found;
+}
+
+std::string_view Table::text(std::size_t column) const {
+    return column < cell_count_ ? trimmed(cells_[column]) : std::string_view();
+}
+
+void Table::note_decimal_mark(std::string_view cell, std::size_t mark_at) {
+    Mark& mark = marks_[cell[mark_at] == ',' ? 1 : 0];
+    if (!mark.certain_at.empty()) return;
+    const std::size_t first_digit = cell.find_first_of("0123456789");
+    const bool may_group =
+        cell.size() - mark_at == 4 && first_digit < mark_at && mark_at - first_digit <= 3 && cell[first_digit] != '0';
+    std::string& seen_at = may_group ? mark.doubtful_at : mark.certain_at;
+    if (seen_at.empty()) seen_at = fmt::format("{}: {}", place(), in_quotes(cell));
+}
+
+void Table::check_decimal_marks() const {
+    for (std::size_t index = 0; index < marks_.size(); ++index) {
+        const Mark& mark = marks_[index];
+        const bool is_usual = (separator_ == ';') == (index == 1) && marks_[1 - index].certain_at.empty();
+        if (mark.certain_at.empty() && !mark.doubtful_at.empty() && !is_usual) {
+            throw InputError(mark.doubtful_at +
+                             " is ambiguous: its mark may set off decimals or thousands. Write numbers without "
+                             "thousands separators, and with one kind of decimal mark.");
+        }
+    }
+    if (!marks_[0].certain_at.empty() && !marks_[1].certain_at.empty()) {
+        throw InputError(fmt::format("{} has a decimal comma, but {} a decimal point. Use one of them throughout.",
+                                     marks_[1].certain_at, marks_[0].certain_at));
+    }
+}
+
+std::optional<double> Table::optional_number(std::optional<std::size_t> column) {
+    if (cell_count_ > header_.size()) {
+        fail(fmt::format("{} cells under a header of {}. With decimal commas, put semicolons between the columns.",
+                         cell_count_, header_.size()));
+    }
+    if (!column || means_missing(text(*column))) return std::nullopt;
+    const std::string_view cell = text(*column);
+    const std::size_t mark_at = cell.find_first_of(".,");
+    std::string pointed(cell);
+    if (mark_at != std::string::npos) pointed[mark_at] = '.';
+    const auto value = parse_number(pointed);
+    if (!value)
+        fail(fmt::format("{} is {}, which is not a number. Write it without units or thousands separators.",
+                         header_[*column], in_quotes(cell)));
+    if (mark_at != std::string::npos) note_decimal_mark(cell, mark_at);
+    return value;
+}
+
+double Table::number(std::size_t column) {
+    const auto value = optional_number(column);
+    if (!value) fail(fmt::format("{} is blank. Fill it in, or remove the row.", header_[column]));
+    return *value;
+}
+
+double Table::number(std::size_t column, double lowest, double highest) {
+    const double value = number(column);
+    if (value < lowest || value > highest) {
+        fail(fmt::format("{} is {}, but must lie between {} and {}. Check the value and its unit.", header_[column],
+                         value, lowest, highest));
+    }
+    return value;
+}
+
+int Table::integer(std::size_t column, int lowest, int highest) {
+    const double value = number(column, lowest, highest);
+    if (value != std::floor(value)) fail(fmt::format("{} is {}, but must be a whole number.", header_[column], value));
+    return static_cast<int>(value);
+}
+
+std::string Table::place() const {
+    return fmt::format("{}:{}", file_.path(), line_number());
+}
+
+void Table::fail(const std::string& message) const {
+    throw InputError(place() + ": " + message);
+}
+
+}  // namespace peatvox

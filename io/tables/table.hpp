@@ -1,0 +1,63 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/files/text_file.hpp"
+
+namespace peatvox {
+
+/// The one reader of text tables. It settles encoding, separator and decimal mark, finds the header below any
+/// title, and skips blank rows and comments. A column is named by its spellings: "date|datum".
+class Table {
+public:
+    Table(const std::string& path, const std::vector<std::string>& required_columns);
+
+    /// Moves to the next row. At the end it checks that the numbers read were not ambiguous.
+    bool next();
+
+    [[nodiscard]] std::optional<std::size_t> find(std::string_view spellings) const;
+    [[nodiscard]] std::size_t column(std::string_view spellings) const;
+    [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
+    [[nodiscard]] const std::vector<std::string>& lines_above_header() const { return preamble_; }
+
+    [[nodiscard]] std::string_view text(std::size_t column) const;
+    /// Empty for a blank cell or a column that the table lacks.
+    std::optional<double> optional_number(std::optional<std::size_t> column);
+    double number(std::size_t column);
+    double number(std::size_t column, double lowest, double highest);
+    int integer(std::size_t column, int lowest, int highest);
+
+    /// For files in sections: the current row is the header from here on.
+    void take_row_as_header();
+    /// For files that are not held whole.
+    void allow_any_length() { is_streamed_ = true; }
+
+    [[nodiscard]] std::string place() const;
+    [[nodiscard]] std::size_t line_number() const { return file_.line_number(); }
+    [[nodiscard]] double share_read() const { return file_.share_read(); }
+    [[noreturn]] void fail(const std::string& message) const;
+
+private:
+    /// False when a quote is left open.
+    bool split_line(std::string_view line);
+    void note_decimal_mark(std::string_view cell, std::size_t mark_at);
+    void check_decimal_marks() const;
+
+    struct Mark {
+        std::string certain_at;
+        std::string doubtful_at;  ///< as in 1.234, which may be a thousand and more
+    };
+    TextFile file_;
+    char separator_ = ',';
+    bool is_streamed_ = false;
+    std::string line_;
+    std::vector<std::string> preamble_, header_, header_keys_, cells_;
+    std::size_t cell_count_ = 0;
+    std::array<Mark, 2> marks_;  ///< point, comma
+};
+
+}  // namespace peatvox
