@@ -17,13 +17,13 @@ PEATVOX_FUNCTION void for_each_parcel(const DeviceSite& site, std::size_t cell, 
 template <class Visit>
 PEATVOX_FUNCTION void for_each_variant(const DeviceSite& site, std::size_t cell, std::size_t zone, Visit visit) {
     int parcel = 0;
-    for_each_parcel(site, cell, zone, [&](float /*share*/, const Fate& fate) {
-        bool is_new = fate.variant != Fate::always_water;
+    for_each_parcel(site, cell, zone, [&](float /*share*/, const LandHistory& history) {
+        bool is_new = history.variant != LandHistory::always_water;
         int earlier = 0;
-        for_each_parcel(site, cell, zone, [&](float /*share*/, const Fate& other) {
-            if (earlier++ < parcel && other.variant == fate.variant) is_new = false;
+        for_each_parcel(site, cell, zone, [&](float /*share*/, const LandHistory& other) {
+            if (earlier++ < parcel && other.variant == history.variant) is_new = false;
         });
-        if (is_new) visit(fate.variant);
+        if (is_new) visit(history.variant);
         ++parcel;
     });
 }

@@ -44,10 +44,10 @@ public:
         for (std::size_t use = 0; use < land_use_count; ++use) share_of(use) = 0;
         std::uint32_t uses = 0;
         share_of_cell_ = 0;
-        for_each_parcel(site, column_.cell, column_.zone, [&](float share, const Fate& fate) {
-            if (fate.variant != column_.variant) return;
+        for_each_parcel(site, column_.cell, column_.zone, [&](float share, const LandHistory& history) {
+            if (history.variant != column_.variant) return;
             const auto use =
-                static_cast<std::size_t>(site.use_of_track[fate.track * site.source.forcing.year_count + year]);
+                static_cast<std::size_t>(site.use_of_track[history.track * site.source.forcing.year_count + year]);
             share_of(use) += share;
             share_of_cell_ += share;
             uses |= 1U << use;

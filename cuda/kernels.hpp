@@ -52,7 +52,7 @@ struct Assemble {
 struct Couple {
     CoupleAreas task;
 
-    [[nodiscard]] std::size_t teams() const { return task.still_land_cells.count; }
+    [[nodiscard]] std::size_t teams() const { return task.idle_land_cells.count; }
 
     template <class Team>
     PEATVOX_KERNEL void operator()(Team team, std::size_t area) const {
@@ -63,7 +63,7 @@ struct Couple {
             return *task.scratch.row(column, task.scratch.first_state() + row);
         };
         const auto sum = [&](auto term) {
-            Fixed own = team.rank() == 0 ? term(task.still_land_cells[area], 0.0F) : 0;
+            Fixed own = team.rank() == 0 ? term(task.idle_land_cells[area], 0.0F) : 0;
             for (std::size_t column = begin; column < end; column += team.size())
                 own += term(state(column, Scratch::share_of_cell), state(column, column::sunk_m));
             return team.sum(own);

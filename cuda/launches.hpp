@@ -112,7 +112,7 @@ struct RunColumns {
 /// Tells the columns of each level area how far it has sunk.
 struct CoupleAreas {
     Scratch scratch;
-    Span<float> still_land_cells;  ///< by area
+    Span<float> idle_land_cells;  ///< by area: land without a column
     const std::uint32_t* area_starts;
     float percentile;
 };

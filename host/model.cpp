@@ -26,7 +26,7 @@ int default_threads() {
 
 }  // namespace
 
-bool repays_gpu(const Setup& setup, std::size_t runs) {
+bool repays_gpu(const PreparedRun& setup, std::size_t runs) {
     // Starting a GPU takes about half a second, in which a few cores do this much of seasonal oxidation.
     constexpr double column_years_per_start = 5e7;
     const Parameters& p = setup.parameters();
@@ -70,7 +70,7 @@ void Model::use_backend(std::shared_ptr<const Backend> backend) {
 }
 
 /// Once for each landscape, so that runs which are compared share their back end.
-void Model::consider_gpu(const Setup& setup, Reporter& reporter) {
+void Model::consider_gpu(const PreparedRun& setup, Reporter& reporter) {
     if (!has_idle_gpu_ || std::exchange(considered_load_, loads_) == loads_ || !repays_gpu(setup, expected_runs_))
         return;
     has_idle_gpu_ = false;
@@ -94,7 +94,7 @@ const Landscape& Model::load(const Scenario& scenario, Reporter& reporter) {
     return *landscape_;
 }
 
-std::shared_ptr<const Setup> Model::set_up(const Scenario& given, Reporter& reporter) {
+std::shared_ptr<const PreparedRun> Model::set_up(const Scenario& given, Reporter& reporter) {
     const Scenario scenario = load(given, reporter).completed(given);
     Site site{landscape_};
     Landscape& landscape = *landscape_;
@@ -126,7 +126,7 @@ std::shared_ptr<const Setup> Model::set_up(const Scenario& given, Reporter& repo
     if (site.soils) {
         faults.attempt([&] {
             site.overlays =
-                overlays_.get(overlays_key, [&] { return Overlays(scenario, landscape, *site.soils, reporter); });
+                overlays_.get(overlays_key, [&] { return LedgerMaps(scenario, landscape, *site.soils, reporter); });
         });
         faults.attempt([&] {
             site.water =
@@ -141,8 +141,8 @@ std::shared_ptr<const Setup> Model::set_up(const Scenario& given, Reporter& repo
     faults.throw_if_any();
     const auto plan = plan_.get(regions_key + cover_key + overlays_key + water_key + series_key + rules_key(scenario),
                                 [&] { return Plan(scenario, site, reporter); });
-    auto setup = std::make_shared<const Setup>(
-        Setup{scenario, site, plan, ForcingPlan(scenario, site, *plan, reporter), *factors});
+    auto setup = std::make_shared<const PreparedRun>(
+        PreparedRun{scenario, site, plan, ForcingPlan(scenario, site, *plan, reporter), *factors});
     consider_gpu(*setup, reporter);
     return setup;
 }
@@ -152,7 +152,7 @@ Result Model::run(const Scenario& scenario, Reporter& reporter) {
     return run(setup, Request::of(*setup), reporter);
 }
 
-Result Model::run(const std::shared_ptr<const Setup>& setup, const Request& request, Reporter& reporter) const {
+Result Model::run(const std::shared_ptr<const PreparedRun>& setup, const Request& request, Reporter& reporter) const {
     use_threads();
     Result result{setup, request, Outcome(*setup, request)};
     std::vector<std::uint32_t> units(setup->plan->unit_count());

@@ -16,16 +16,16 @@ struct ModelOptions {
 };
 
 /// Whether `auto` takes a GPU for this many runs. It does not depend on threads or ranks, so neither do the totals.
-bool repays_gpu(const Setup& setup, std::size_t runs);
+bool repays_gpu(const PreparedRun& setup, std::size_t runs);
 
 /// Runs scenarios, and keeps what it read for one so that the next starts at once. Use it from one thread at a time.
 class Model {
 public:
     explicit Model(const ModelOptions& options = {});
 
-    std::shared_ptr<const Setup> set_up(const Scenario& scenario, Reporter& reporter);
+    std::shared_ptr<const PreparedRun> set_up(const Scenario& scenario, Reporter& reporter);
     Result run(const Scenario& scenario, Reporter& reporter);
-    Result run(const std::shared_ptr<const Setup>& setup, const Request& request, Reporter& reporter) const;
+    Result run(const std::shared_ptr<const PreparedRun>& setup, const Request& request, Reporter& reporter) const;
 
     /// The voxels alone, for those who need the grid before they have maps.
     const Landscape& load(const Scenario& scenario, Reporter& reporter);
@@ -44,7 +44,7 @@ public:
 
 private:
     void use_backend(std::shared_ptr<const Backend> backend);
-    void consider_gpu(const Setup& setup, Reporter& reporter);
+    void consider_gpu(const PreparedRun& setup, Reporter& reporter);
 
     ModelOptions options_;
     Engine engine_;
@@ -57,7 +57,7 @@ private:
     Memo<Soils> soils_;
     Memo<Regions> regions_;
     Memo<Cover> cover_;
-    Memo<Overlays> overlays_;
+    Memo<LedgerMaps> overlays_;
     Memo<Water::Stations> stations_;
     Memo<Water> water_{2};
     Memo<WaterSeries> series_;

@@ -13,7 +13,7 @@ struct LandShare {
 };
 
 /// What becomes of a share of one land use: its uses through the years, and the water under it.
-struct Fate {
+struct LandHistory {
     static constexpr std::uint32_t always_water = 0xFFFFFFFF;
     double share;
     std::uint32_t track;
@@ -27,8 +27,8 @@ struct Zones {
     Span<std::uint64_t> rules_of_class, rules_of_patch;  ///< a bit for each rule
     std::uint64_t rules_off_peat = 0;
     Span<std::uint64_t> rules_of_zone;  ///< ascending
-    Span<std::uint32_t> first_fate;     ///< [zone][land use], and one more
-    Span<Fate> fates;
+    Span<std::uint32_t> first_history;  ///< [zone][land use], and one more
+    Span<LandHistory> histories;
 
     [[nodiscard]] PEATVOX_FUNCTION std::uint64_t rules_at(std::uint32_t region, std::uint16_t patch,
                                                           bool is_peatland) const {
@@ -40,20 +40,20 @@ struct Zones {
         return first_not_before(0, rules_of_zone.count, [&](std::size_t zone) { return rules_of_zone[zone] < rules; });
     }
 
-    /// Calls `visit(share, fate)` for each parcel that these land uses of a cell fall into.
+    /// Calls `visit(share, history)` for each parcel that these land uses of a cell fall into.
     template <class Visit>
     PEATVOX_FUNCTION void for_each_parcel(std::size_t zone, Span<LandShare> cover, Visit visit) const {
         for (const LandShare& land : cover) {
             const std::size_t at = zone * land_use_count + static_cast<std::size_t>(land.use);
-            for (std::uint32_t fate = first_fate[at]; fate < first_fate[at + 1]; ++fate)
-                visit(static_cast<float>(land.share * fates[fate].share), fates[fate]);
+            for (std::uint32_t index = first_history[at]; index < first_history[at + 1]; ++index)
+                visit(static_cast<float>(land.share * histories[index].share), histories[index]);
         }
     }
 
     template <class Visit>
     void for_each_table(Visit visit) {
         visit(class_of_region), visit(rules_of_class), visit(rules_of_patch), visit(rules_of_zone);
-        visit(first_fate), visit(fates);
+        visit(first_history), visit(histories);
     }
 };
 

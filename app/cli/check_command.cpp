@@ -14,7 +14,7 @@ namespace peatvox {
 namespace {
 
 /// The share of the cells that a map covers before any fill, and the range of its values as the model takes them.
-std::vector<std::string> describe_map(const Setup& setup, const Key& key, Reporter& reporter) {
+std::vector<std::string> describe_map(const PreparedRun& setup, const Key& key, Reporter& reporter) {
     Landscape& landscape = *setup.site.landscape;
     const Scenario& scenario = setup.scenario;
     Source source = scenario.source(key.name);
@@ -66,7 +66,7 @@ std::vector<std::string> describe_map(const Setup& setup, const Key& key, Report
 }
 
 /// The arrays that a run holds, with the libraries' own 150 MB.
-double memory_mb(const Setup& setup, const Request& request, std::size_t map_count) {
+double memory_mb(const PreparedRun& setup, const Request& request, std::size_t map_count) {
     const Subsurface& subsurface = setup.site.landscape->subsurface();
     const std::size_t per_cell = 70 + 8 * map_count;
     std::size_t bytes = subsurface.voxels.size() * sizeof(Voxel) + subsurface.cells.grid().size() * 4 +

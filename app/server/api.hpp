@@ -69,7 +69,7 @@ private:
 
     Model& model_;
     Scenario served_;
-    std::shared_ptr<const Setup> setup_;
+    std::shared_ptr<const PreparedRun> setup_;
     nlohmann::json info_;
     Memo<Result> results_{4};
     Memo<Result> baselines_{2};

@@ -17,7 +17,7 @@ inline double seconds_since(Clock::time_point start) {
 
 /// Units to compute, and where their results go.
 struct Assignment {
-    const Setup& setup;
+    const PreparedRun& setup;
     const Request& request;
     std::span<const std::uint32_t> units;  ///< ascending; none is done yet
     Outcome& outcome;

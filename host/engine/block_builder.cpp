@@ -58,7 +58,7 @@ void set_to_zero(Rows& values, std::size_t rows) {
 
 }  // namespace
 
-BlockBuilder::BlockBuilder(const Setup& setup, const ColumnSource& source)
+BlockBuilder::BlockBuilder(const PreparedRun& setup, const ColumnSource& source)
     : setup_(setup), source_(source), start_year_(setup.scenario.start_year()), depths_m_(series_value_count(setup)) {}
 
 const std::vector<std::span<const std::uint32_t>>& BlockBuilder::arrange(std::span<const std::uint32_t> columns,
@@ -138,12 +138,12 @@ void BlockBuilder::share_out() {
         const std::span<const LandShare> cover = (*setup_.site.cover)[column.cell];
         float all = 0;
         zones.for_each_parcel(
-            plan.zone_of(column.cell), {cover.data(), cover.size()}, [&](float share, const Fate& fate) {
-                if (fate.variant != column.variant) return;
-                std::uint32_t& row = row_of_track_[fate.track];
-                if (row >= land.size() || land[row].track != fate.track || land[row].region != region) {
+            plan.zone_of(column.cell), {cover.data(), cover.size()}, [&](float share, const LandHistory& history) {
+                if (history.variant != column.variant) return;
+                std::uint32_t& row = row_of_track_[history.track];
+                if (row >= land.size() || land[row].track != history.track || land[row].region != region) {
                     row = land.size();
-                    land.push_back({{}, region, fate.track});
+                    land.push_back({{}, region, history.track});
                 }
                 land[row].of_cell[lane] += share;
                 all += share;

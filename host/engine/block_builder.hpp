@@ -35,7 +35,7 @@ struct BlockSeed {
 /// Starts the columns of a plan in blocks. Keeps its memory from one block to the next.
 class BlockBuilder {
 public:
-    BlockBuilder(const Setup& setup, const ColumnSource& source);
+    BlockBuilder(const PreparedRun& setup, const ColumnSource& source);
 
     /// Returns the columns of each block, valid until the next call. A long run gains from alike columns in a block; a
     /// short one more from reading the cells in their own order.
@@ -53,7 +53,7 @@ private:
     void share_out();
     void add_time_series(Block& block);
 
-    const Setup& setup_;
+    const PreparedRun& setup_;
     const ColumnSource& source_;
     int start_year_;
     std::vector<std::uint32_t> sorted_;

@@ -92,7 +92,7 @@ void list_water(const Site& site, const ColumnSource& source, std::vector<CellAr
     water.per_cell("station", site.water, &WaterCells::station);
 }
 
-void list_time_series(const Setup& setup, std::vector<CellArray>& arrays) {
+void list_time_series(const PreparedRun& setup, std::vector<CellArray>& arrays) {
     const Site& site = setup.site;
     // The plan is made anew whenever the water or the run's years change.
     if (const std::size_t count = yearly_value_count(setup); count > 0) {
@@ -116,7 +116,7 @@ void list_time_series(const Setup& setup, std::vector<CellArray>& arrays) {
 
 }  // namespace
 
-std::vector<CellArray> cell_arrays(const Setup& setup) {
+std::vector<CellArray> cell_arrays(const PreparedRun& setup) {
     const Site& site = setup.site;
     const ColumnSource source = column_source(setup, 0);
     std::vector<CellArray> arrays;
@@ -136,7 +136,7 @@ std::vector<CellArray> cell_arrays(const Setup& setup) {
     return arrays;
 }
 
-std::vector<CellArray> zone_arrays(const Setup& setup) {
+std::vector<CellArray> zone_arrays(const PreparedRun& setup) {
     const Plan& plan = *setup.plan;
     const Regions& regions = *setup.site.regions;
     std::vector arrays{array_of<std::uint16_t>(

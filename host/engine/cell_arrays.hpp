@@ -23,9 +23,9 @@ struct CellArray {
 };
 
 /// Those that vary in space under this setup. They hold on to it.
-std::vector<CellArray> cell_arrays(const Setup& setup);
+std::vector<CellArray> cell_arrays(const PreparedRun& setup);
 /// What a device needs besides, to find the columns itself.
-std::vector<CellArray> zone_arrays(const Setup& setup);
+std::vector<CellArray> zone_arrays(const PreparedRun& setup);
 
 /// Some cells, and where the voxels and land shares of each lie when they are packed.
 struct CellSelection {

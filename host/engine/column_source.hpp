@@ -6,10 +6,10 @@
 namespace peatvox {
 
 /// Views of a setup's own arrays, for a run that stops after `year_count` years.
-ColumnSource column_source(const Setup& setup, int year_count);
+ColumnSource column_source(const PreparedRun& setup, int year_count);
 
 /// Floats that a column takes for Atlantis's yearly maps, and for measured water depths.
-std::size_t yearly_value_count(const Setup& setup);
-std::size_t series_value_count(const Setup& setup);
+std::size_t yearly_value_count(const PreparedRun& setup);
+std::size_t series_value_count(const PreparedRun& setup);
 
 }  // namespace peatvox

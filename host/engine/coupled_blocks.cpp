@@ -5,7 +5,7 @@
 
 namespace peatvox {
 
-void CoupledBlocks::build(const Setup& setup, BlockBuilder& builder, std::span<const std::uint32_t> columns) {
+void CoupledBlocks::build(const PreparedRun& setup, BlockBuilder& builder, std::span<const std::uint32_t> columns) {
     const auto& arranged = builder.arrange(columns, true);
     block_count_ = arranged.size();
     blocks_.resize(std::max(blocks_.size(), block_count_));

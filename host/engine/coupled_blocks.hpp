@@ -11,7 +11,7 @@ namespace peatvox {
 /// The blocks of one unit, held at once because its level areas tie them together year by year.
 class CoupledBlocks {
 public:
-    void build(const Setup& setup, BlockBuilder& builder, std::span<const std::uint32_t> columns);
+    void build(const PreparedRun& setup, BlockBuilder& builder, std::span<const std::uint32_t> columns);
 
     [[nodiscard]] std::span<Block> blocks() { return std::span(blocks_).first(block_count_); }
     [[nodiscard]] std::size_t area_count() const { return area_starts_.size() - 1; }

@@ -49,7 +49,7 @@ void DeviceTables::send(Span<T>& table) {
 }
 
 RunColumns DeviceTables::send(const Assignment& work) {
-    const Setup& setup = work.setup;
+    const PreparedRun& setup = work.setup;
     const Plan& plan = *setup.plan;
     const int years = setup.drivers.forcing.year_count;
     std::vector<LandUse> use_of_track;

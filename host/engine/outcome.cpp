@@ -11,13 +11,13 @@
 namespace peatvox {
 namespace {
 
-std::size_t sum_count(const Setup& setup, const Request& request) {
+std::size_t sum_count(const PreparedRun& setup, const Request& request) {
     return request.year_count * setup.site.regions->names().size() * land_use_count * column::all_sums + 1;
 }
 
 }  // namespace
 
-Request Request::of(const Setup& setup) {
+Request Request::of(const PreparedRun& setup) {
     const Scenario& scenario = setup.scenario;
     Request request{scenario.year_count()};
     std::set<int> years;
@@ -54,13 +54,13 @@ Request Request::of(const Setup& setup) {
     return request;
 }
 
-std::size_t Request::outcome_bytes(const Setup& setup) const {
+std::size_t Request::outcome_bytes(const PreparedRun& setup) const {
     return sum_count(setup, *this) * sizeof(Fixed) +
            setup.plan->columns.size() *
                (map_years.size() * column::kept_row_count(setup.parameters().extended) + voxel_depth) * sizeof(float);
 }
 
-Outcome::Outcome(const Setup& setup, const Request& request)
+Outcome::Outcome(const PreparedRun& setup, const Request& request)
     : is_done(setup.plan->unit_count()),
       sums(sum_count(setup, request)),
       kept(large_array<float>(setup.plan->columns.size() * request.map_years.size() *

@@ -14,14 +14,14 @@ struct Request {
     int voxel_depth = 0;         ///< voxels per column whose loss is kept
 
     /// All years, and the outputs that the scenario asks for.
-    static Request of(const Setup& setup);
-    [[nodiscard]] std::size_t outcome_bytes(const Setup& setup) const;
+    static Request of(const PreparedRun& setup);
+    [[nodiscard]] std::size_t outcome_bytes(const PreparedRun& setup) const;
 };
 
 /// The raw results of some or all units of a plan. Outcomes of different units add up, exactly.
 struct Outcome {
     Outcome() = default;
-    Outcome(const Setup& setup, const Request& request);
+    Outcome(const PreparedRun& setup, const Request& request);
     void add(const Outcome& other);
 
     std::vector<std::uint8_t> is_done;  ///< by unit

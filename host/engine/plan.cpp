@@ -19,16 +19,17 @@ namespace {
 constexpr std::size_t unit_columns = 512;
 
 /// Off peatland all but two of them are zero.
-void add_still_values(float share, const std::array<float, still::rows>& values, Fixed* sums) {
+void add_unchanging_values(float share, const std::array<float, unchanging::rows>& values, Fixed* sums) {
     const auto add = [&](auto... rows) { ((sums[rows] += to_fixed(share, values[rows])), ...); };
-    add(still::area, still::wood_m3);
-    if (values[still::peat_area] > 0)
-        add(still::peat_area, still::thick_peat_area, still::measured_area, still::organic_subsidence_mm);
+    add(unchanging::area, unchanging::wood_m3);
+    if (values[unchanging::peat_area] > 0)
+        add(unchanging::peat_area, unchanging::thick_peat_area, unchanging::measured_area,
+            unchanging::organic_subsidence_mm);
 }
 
 /// One thread's sums, all exact.
 struct Tally {
-    std::vector<Fixed> still, still_land;
+    std::vector<Fixed> unchanging, idle_land;
     std::vector<std::size_t> station_cells;
     std::array<Fixed, 3> skipped{};
 };
@@ -60,7 +61,7 @@ void Plan::find_columns(const Scenario& scenario, const Site& site, Reporter& re
 
     std::vector tallies(
         omp_get_max_threads(),
-        Tally{std::vector<Fixed>(site.regions->names().size() * track_count * still::rows),
+        Tally{std::vector<Fixed>(site.regions->names().size() * track_count * unchanging::rows),
               std::vector<Fixed>(site.water->level_area_count), std::vector<std::size_t>(station_count)});
     std::vector<std::vector<Column>> by_range(range_count(cell_count));
     first_column_ = large_array<std::uint32_t>(cell_count + 1);
@@ -83,9 +84,9 @@ void Plan::find_columns(const Scenario& scenario, const Site& site, Reporter& re
                 can_change && !(site.water->has_data(cell) && (!site.series || site.series->has_data(cell)));
             const bool lacks_wood = std::isnan(site.overlays->wood_m3_ha[cell]);
             if (lacks_water || lacks_wood) {
-                for_each_parcel(site, cell, [&](float /*share*/, const Fate& fate) {
-                    if (reason < 0 && lacks_water && fate.variant != Fate::always_water) reason = 1;
-                    if (reason < 0 && lacks_wood && has_forest[fate.track]) reason = 2;
+                for_each_parcel(site, cell, [&](float /*share*/, const LandHistory& history) {
+                    if (reason < 0 && lacks_water && history.variant != LandHistory::always_water) reason = 1;
+                    if (reason < 0 && lacks_wood && has_forest[history.track]) reason = 2;
                 });
             }
             first_column_[cell] = found.size();
@@ -94,24 +95,25 @@ void Plan::find_columns(const Scenario& scenario, const Site& site, Reporter& re
                 zone_of_cell_[cell] = skipped;
                 continue;
             }
-            const auto values = still_values(site, cell);
+            const auto values = unchanging_values(site, cell);
             const std::uint32_t area = site.water->level_area(cell);
-            Fixed* sums = &tally.still[region * track_count * still::rows];
+            Fixed* sums = &tally.unchanging[region * track_count * unchanging::rows];
             ++tally.station_cells[site.water->station(cell)];
-            std::uint32_t last_variant = Fate::always_water;
+            std::uint32_t last_variant = LandHistory::always_water;
             const std::span<const LandShare> cover = (*site.cover)[cell];
-            zone_table.for_each_parcel(zone, {cover.data(), cover.size()}, [&](float share, const Fate& fate) {
-                Fixed* own = sums + fate.track * still::rows;
-                add_still_values(share, values, own);
-                if (fate.variant == Fate::always_water) return;
-                if (!can_change) {
-                    if (area != Cells::none) tally.still_land[area] += to_fixed(share, 1);
-                } else if (std::exchange(last_variant, fate.variant) != fate.variant &&
-                           std::none_of(found.begin() + first_column_[cell], found.end(),
-                                        [&](const Column& column) { return column.variant == fate.variant; })) {
-                    found.push_back({cell, fate.variant});
-                }
-            });
+            zone_table.for_each_parcel(
+                zone, {cover.data(), cover.size()}, [&](float share, const LandHistory& history) {
+                    Fixed* own = sums + history.track * unchanging::rows;
+                    add_unchanging_values(share, values, own);
+                    if (history.variant == LandHistory::always_water) return;
+                    if (!can_change) {
+                        if (area != Cells::none) tally.idle_land[area] += to_fixed(share, 1);
+                    } else if (std::exchange(last_variant, history.variant) != history.variant &&
+                               std::none_of(found.begin() + first_column_[cell], found.end(),
+                                            [&](const Column& column) { return column.variant == history.variant; })) {
+                        found.push_back({cell, history.variant});
+                    }
+                });
         }
     });
     reserve_large(columns, std::transform_reduce(by_range.begin(), by_range.end(), std::size_t{0}, std::plus<>(),
@@ -127,14 +129,14 @@ void Plan::find_columns(const Scenario& scenario, const Site& site, Reporter& re
     Tally& total = tallies.front();
     const auto add = [](auto& to, const auto& from) { std::ranges::transform(to, from, to.begin(), std::plus<>()); };
     for (std::size_t thread = 1; thread < tallies.size(); ++thread) {
-        add(total.still, tallies[thread].still);
-        add(total.still_land, tallies[thread].still_land);
+        add(total.unchanging, tallies[thread].still);
+        add(total.idle_land, tallies[thread].idle_land);
         add(total.station_cells, tallies[thread].station_cells);
         add(total.skipped, tallies[thread].skipped);
     }
-    still_sums = std::move(total.still);
+    still_sums = std::move(total.unchanging);
     station_cells = std::move(total.station_cells);
-    for (const Fixed land : total.still_land) still_land_cells.push_back(static_cast<float>(from_fixed(land)));
+    for (const Fixed land : total.idle_land) still_land_cells.push_back(static_cast<float>(from_fixed(land)));
     const double cell_ha = site.cells().grid().cell_ha();
     skipped_ha = site.cover->cells_without_data() * cell_ha;
     for (std::size_t reason = 0; reason < skip_reasons.size(); ++reason) {

@@ -21,7 +21,7 @@ struct Site {
     std::shared_ptr<const Soils> soils;
     std::shared_ptr<const Regions> regions;
     std::shared_ptr<const Cover> cover;
-    std::shared_ptr<const Overlays> overlays;
+    std::shared_ptr<const LedgerMaps> overlays;
     std::shared_ptr<const Water> water;
     std::shared_ptr<const WaterSeries> series;  ///< in series mode
 
@@ -29,11 +29,11 @@ struct Site {
 };
 
 /// What a hectare contributes to the ledger that does not change from year to year.
-namespace still {
+namespace unchanging {
 enum Row : int { area, peat_area, thick_peat_area, wood_m3, measured_area, organic_subsidence_mm, rows };
 }
 
-inline std::array<float, still::rows> still_values(const Site& site, std::size_t cell) {
+inline std::array<float, unchanging::rows> unchanging_values(const Site& site, std::size_t cell) {
     const SoilSummary& soil = (*site.soils)[cell];
     const float wood_m3 = site.overlays->wood_m3_ha[cell];
     const float measured_mm = site.overlays->organic_subsidence_mm[cell];
@@ -57,7 +57,7 @@ public:
         std::uint32_t variant;
     };
 
-    /// Calls `visit(share, fate)` for each parcel of a cell that is not left out.
+    /// Calls `visit(share, history)` for each parcel of a cell that is not left out.
     template <class Visit>
     void for_each_parcel(const Site& site, std::size_t cell, Visit visit) const {
         if (is_left_out(cell)) return;
@@ -97,13 +97,13 @@ public:
     }
 
     std::vector<Rule> rules;
-    Fates fates;
+    LandHistories fates;
     std::size_t station_count = 1;
     std::vector<Column> columns;  ///< in cell order
     /// The columns in the order of work, cut into units: what threads, ranks, shards and checkpoints share out.
     /// A level area always lies within one unit.
     std::vector<std::uint32_t> order, unit_starts;
-    std::vector<Fixed> still_sums;        ///< [region][track][still::rows], in cells
+    std::vector<Fixed> still_sums;        ///< [region][track][unchanging::rows], in cells
     std::vector<float> still_land_cells;  ///< per level area: its land without a column
     std::vector<std::size_t> station_cells;
     double skipped_ha = 0;

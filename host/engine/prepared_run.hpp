@@ -7,7 +7,7 @@
 namespace peatvox {
 
 /// A scenario with all its inputs read and checked: ready to run.
-struct Setup {
+struct PreparedRun {
     Scenario scenario;
     Site site;
     std::shared_ptr<const Plan> plan;

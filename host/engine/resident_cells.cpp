@@ -31,7 +31,7 @@ bool may_have_column(const Site& site, std::size_t cell, bool all_land_sinks, bo
 }  // namespace
 
 void ResidentCells::run(const Assignment& work, RunColumns launch) {
-    const Setup& setup = work.setup;
+    const PreparedRun& setup = work.setup;
     choose_cells(setup);
     for (const auto& arrays : {cell_arrays(setup), zone_arrays(setup)}) {
         for (const CellArray& array : arrays) array.attach(launch.site, send(array));
@@ -55,7 +55,7 @@ void ResidentCells::run(const Assignment& work, RunColumns launch) {
     std::ranges::fill(outcome.is_done, 1);
 }
 
-void ResidentCells::choose_cells(const Setup& setup) {
+void ResidentCells::choose_cells(const PreparedRun& setup) {
     const Site& site = setup.site;
     const bool has_new_cells = changes(landscape_, site.landscape) || !holds_columns_of(setup);
     const bool has_new_cover = changes(cover_, site.cover);
@@ -81,7 +81,7 @@ void ResidentCells::choose_cells(const Setup& setup) {
     if (has_new_cells || has_new_areas) put_in_order(site);
 }
 
-bool ResidentCells::holds_columns_of(const Setup& setup) {
+bool ResidentCells::holds_columns_of(const PreparedRun& setup) {
     return !changes(plan_, setup.plan) ||
            std::ranges::all_of(setup.plan->columns, [&](const Plan::Column& column) { return is_held_[column.cell]; });
 }
@@ -161,7 +161,7 @@ int ResidentCells::list_columns(const Plan& plan, RunColumns& launch, CoupleArea
             "the device finds other columns than the host. Use --backend cpu, and please report it.");
     launch.columns = {list.columns, plan.columns.size()};
     areas.area_starts = list.area_starts;
-    areas.still_land_cells = still_land_.send<float>(plan.still_land_cells);
+    areas.idle_land_cells = idle_land_.send<float>(plan.still_land_cells);
     return findings.most_layers;
 }
 

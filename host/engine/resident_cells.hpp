@@ -29,8 +29,8 @@ private:
         std::string checksum;
     };
 
-    void choose_cells(const Setup& setup);
-    [[nodiscard]] bool holds_columns_of(const Setup& setup);
+    void choose_cells(const PreparedRun& setup);
+    [[nodiscard]] bool holds_columns_of(const PreparedRun& setup);
     void put_in_order(const Site& site);
     const void* send(const CellArray& array);
     std::string pack(const CellArray& array, std::byte* to_device);
@@ -47,7 +47,7 @@ private:
     DeviceBuffer first_voxel_{device_}, first_share_{device_}, order_{device_}, area_positions_{device_};
     DeviceBuffer counts_{device_}, is_peatland_{device_}, scan_spare_{device_}, findings_{device_};
     DeviceBuffer columns_{device_}, area_starts_{device_}, run_memory_{device_};
-    MirroredTable still_land_{device_};
+    MirroredTable idle_land_{device_};
 };
 
 }  // namespace peatvox

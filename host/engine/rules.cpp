@@ -187,7 +187,7 @@ std::string rules_key(const Scenario& scenario) {
     return key;
 }
 
-std::vector<Fate> Fates::of(LandUse use, const std::vector<Rule>& rules, std::uint64_t applying) {
+std::vector<LandHistory> LandHistories::of(LandUse use, const std::vector<Rule>& rules, std::uint64_t applying) {
     std::map<int, std::vector<std::size_t>> starting;
     for (std::size_t number = 0; number < rules.size(); ++number) {
         if (((applying >> number) & 1U) != 0) starting[rules[number].first_year].push_back(number);
@@ -203,7 +203,7 @@ std::vector<Fate> Fates::of(LandUse use, const std::vector<Rule>& rules, std::ui
             }
         }
     }
-    std::vector<Fate> fates;
+    std::vector<LandHistory> histories;
     for (const Parcel& parcel : parcels) {
         Variant variant{parcel.rules};
         for (const auto& [year, then] : parcel.track.from_year) {
@@ -211,11 +211,11 @@ std::vector<Fate> Fates::of(LandUse use, const std::vector<Rule>& rules, std::ui
                 variant.is_water_from[year] = is_water(then);
         }
         const bool stays_water = variant.is_water_from.size() == 1 && variant.is_water_from[0];
-        fates.push_back({parcel.share, numbered(parcel.track, track_numbers_, tracks),
-                         stays_water ? Fate::always_water : numbered(variant, variant_numbers_, variants)});
+        histories.push_back({parcel.share, numbered(parcel.track, track_numbers_, tracks),
+                             stays_water ? LandHistory::always_water : numbered(variant, variant_numbers_, variants)});
     }
     check_history_count(std::max(tracks.size(), variants.size()));
-    return fates;
+    return histories;
 }
 
 }  // namespace peatvox

@@ -64,10 +64,10 @@ struct Variant {
 };
 
 /// Works out what becomes of land under a set of rules, and numbers the tracks and variants that it meets.
-class Fates {
+class LandHistories {
 public:
     /// `applying` has a bit for each rule that holds at the place.
-    std::vector<Fate> of(LandUse use, const std::vector<Rule>& rules, std::uint64_t applying);
+    std::vector<LandHistory> of(LandUse use, const std::vector<Rule>& rules, std::uint64_t applying);
 
     std::vector<Track> tracks;
     std::vector<Variant> variants;

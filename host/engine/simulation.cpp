@@ -20,7 +20,7 @@ Overhead LoopMeter::overhead() const {
     return overhead;
 }
 
-std::size_t simulate(const Setup& setup, const Request& request, const Engine& engine,
+std::size_t simulate(const PreparedRun& setup, const Request& request, const Engine& engine,
                      std::span<const std::uint32_t> units, Outcome& outcome, Reporter& reporter,
                      Clock::time_point deadline) {
     std::vector<std::uint32_t> open;

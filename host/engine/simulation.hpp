@@ -42,7 +42,7 @@ private:
 
 /// Computes those of `units` that are not done, until `deadline`. Returns the number of batches.
 /// When it throws Interrupted, the outcome is whole for the units that it marks as done.
-std::size_t simulate(const Setup& setup, const Request& request, const Engine& engine,
+std::size_t simulate(const PreparedRun& setup, const Request& request, const Engine& engine,
                      std::span<const std::uint32_t> units, Outcome& outcome, Reporter& reporter,
                      Clock::time_point deadline = Clock::time_point::max());
 

@@ -19,7 +19,7 @@ namespace {
 
 /// Bounds the pinned memory on the host, however large the device.
 constexpr std::size_t most_input_bytes = 64 << 20;
-/// Beside the cell arrays: the columns, their first voxels and shares, and the areas' starts and still land.
+/// Beside the cell arrays: the columns, their first voxels and shares, and the areas' starts and idle land.
 constexpr std::size_t index_arrays = 5;
 constexpr std::size_t index_bytes_per_column = sizeof(DeviceColumn) + 4 * sizeof(std::uint32_t);
 
@@ -169,7 +169,7 @@ private:
 
     void list_areas(const Site& site, const Plan& plan) {
         std::vector<std::uint32_t> starts;
-        std::vector<float> still_land_cells;
+        std::vector<float> idle_land_cells;
         std::uint32_t last = no_index;
         std::uint32_t at = 0;
         for (; at < columns.size(); ++at) {
@@ -177,11 +177,11 @@ private:
             if (area == no_index) break;
             if (std::exchange(last, area) == area) continue;
             starts.push_back(at);
-            still_land_cells.push_back(plan.still_land_cells[area]);
+            idle_land_cells.push_back(plan.still_land_cells[area]);
         }
         starts.push_back(at);
         areas.area_starts = put(starts).values;
-        areas.still_land_cells = put(still_land_cells);
+        areas.idle_land_cells = put(idle_land_cells);
     }
 
     std::byte* pinned_;

@@ -53,7 +53,7 @@ std::vector<std::uint64_t> number_places(const std::vector<std::uint64_t>& rules
 }  // namespace
 
 Zoning::Zoning(const std::vector<Rule>& rules, const Cells& cells, const Regions& regions, const Soils& soils,
-               Fates& fates) {
+               LandHistories& histories) {
     classify_regions(rules, regions.names().size());
     find_patches(rules, cells);
     for (std::size_t number = 0; number < rules.size(); ++number)
@@ -64,8 +64,9 @@ Zoning::Zoning(const std::vector<Rule>& rules, const Cells& cells, const Regions
         [&](std::size_t cell) { return zones.rules_at(regions.of(cell), patch_of(cell), soils[cell].is_peatland); });
     for (const std::uint64_t applying : rules_of_zone_) {
         for (std::size_t use = 0; use < land_use_count; ++use) {
-            for (const Fate& fate : fates.of(static_cast<LandUse>(use), rules, applying)) fates_.push_back(fate);
-            first_fate_.push_back(fates_.size());
+            for (const LandHistory& history : histories.of(static_cast<LandUse>(use), rules, applying))
+                histories_.push_back(history);
+            first_history_.push_back(histories_.size());
         }
     }
 }

@@ -12,7 +12,7 @@
 namespace peatvox {
 namespace {
 
-std::shared_ptr<const Setup> set_up_first(Model& model, const Members& members, Reporter& reporter) {
+std::shared_ptr<const PreparedRun> set_up_first(Model& model, const Members& members, Reporter& reporter) {
     model.expect_runs(members.count());
     return model.set_up(members.scenario(0), reporter);
 }
@@ -39,7 +39,7 @@ struct Ensemble {
 
     Members members;
     std::vector<std::string> files;
-    std::shared_ptr<const Setup> first;
+    std::shared_ptr<const PreparedRun> first;
     std::vector<int> map_years;
     JobIdentity identity;
 };
@@ -97,7 +97,7 @@ void write_ensemble(const Model& model, const Ensemble& ensemble, const std::vec
         for (const std::string warning : nlohmann::json::parse(part.get_text("warnings"))) reporter.warn(warning);
     }
     check_coverage(times_done, "members");
-    const Setup& first = *ensemble.first;
+    const PreparedRun& first = *ensemble.first;
     write_ensemble_tables(
         ensemble.members, [&](std::size_t member) { return member_file(parts[part_of[member]], member); },
         first.scenario.flag("synthetic"), folder, reporter);

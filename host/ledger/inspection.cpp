@@ -40,7 +40,8 @@ json horizons_json(const Site& site, std::size_t cell) {
 /// One column, taken through the years with its whole unit, which holds its level area.
 class FollowedColumn {
 public:
-    FollowedColumn(const Setup& setup, const ColumnSource& source, std::uint32_t column) : forcing_(source.forcing) {
+    FollowedColumn(const PreparedRun& setup, const ColumnSource& source, std::uint32_t column)
+        : forcing_(source.forcing) {
         const Plan& plan = *setup.plan;
         const auto place = static_cast<std::uint32_t>(std::ranges::find(plan.order, column) - plan.order.begin());
         const auto unit = std::ranges::upper_bound(plan.unit_starts, place) - plan.unit_starts.begin() - 1;
@@ -85,7 +86,7 @@ std::vector<float> floors_kg_m2(const ColumnSource& source, std::size_t cell, st
     return floors;
 }
 
-json year_json(const Setup& setup, std::uint32_t column, int year) {
+json year_json(const PreparedRun& setup, std::uint32_t column, int year) {
     const Parameters& p = setup.parameters();
     const ColumnSource source = column_source(setup, std::max(setup.drivers.forcing.year_count, 100));
     FollowedColumn after(setup, source, column);
@@ -126,15 +127,15 @@ json year_json(const Setup& setup, std::uint32_t column, int year) {
 
 }  // namespace
 
-json inspect_column(const Setup& setup, std::size_t cell, const std::vector<int>& years) {
+json inspect_column(const PreparedRun& setup, std::size_t cell, const std::vector<int>& years) {
     const Site& site = setup.site;
     const Plan& plan = *setup.plan;
     json uses = json::object();
     std::map<std::uint32_t, float> column_shares;
-    plan.for_each_parcel(site, cell, [&](float share, const Fate& fate) {
-        const std::string name(land_use_names[index_of(plan.fates.tracks[fate.track].at(years.back()))]);
+    plan.for_each_parcel(site, cell, [&](float share, const LandHistory& history) {
+        const std::string name(land_use_names[index_of(plan.fates.tracks[history.track].at(years.back()))]);
         uses[name] = uses.value(name, 0.0) + share;
-        if (const std::uint32_t column = plan.column_of(cell, fate.variant); column != Cells::none)
+        if (const std::uint32_t column = plan.column_of(cell, history.variant); column != Cells::none)
             column_shares[column] += share;
     });
     json found{{"x", site.cells().centre(cell).x_m},

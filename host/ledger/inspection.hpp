@@ -8,7 +8,7 @@ namespace peatvox {
 
 /// One cell's layers, water table and oxidation with depth in each of these years (counted from 0). Of a cell with
 /// several columns, it shows the one under most of the land.
-nlohmann::json inspect_column(const Setup& setup, std::size_t cell, const std::vector<int>& years);
+nlohmann::json inspect_column(const PreparedRun& setup, std::size_t cell, const std::vector<int>& years);
 
 /// The voxels under a line, with the water table and subsidence of the result's first map year.
 nlohmann::json inspect_section(const Result& result, Point from, Point to);

@@ -31,7 +31,7 @@ void add_subsidence(const LedgerWeights& of, const Drivers& drivers, Amounts& am
 
 void add_gases(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
     const auto& yearly = drivers.yearly;
-    const double peat_ha = drivers.still[still::peat_area];
+    const double peat_ha = drivers.still[unchanging::peat_area];
     const double soil_co2 = of.counts_oxidation * yearly[column::oxidation_t_ha] + of.soil_t_co2 * peat_ha;
     const double ch4 = of.habitat_t_ch4 * peat_ha + of.more_t_ch4_flooded * yearly[column::flooded_share];
     const double n2o = of.t_n2o * peat_ha + of.t_n2o_drained * yearly[column::n2o_share];
@@ -43,17 +43,17 @@ void add_gases(const LedgerWeights& of, const Drivers& drivers, const Factors& f
 }
 
 void add_other_methods(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
-    const double peat_ha = drivers.still[still::peat_area];
+    const double peat_ha = drivers.still[unchanging::peat_area];
     amounts[habitat_t_co2] += of.habitat_t_co2 * peat_ha;
     amounts[habitat_t_ch4] += of.habitat_t_ch4 * peat_ha;
 
-    const double measured_mm = of.land * drivers.still[still::organic_subsidence_mm];
-    amounts[greenhousepeat_ha] += of.land * drivers.still[still::measured_area];
+    const double measured_mm = of.land * drivers.still[unchanging::organic_subsidence_mm];
+    amounts[greenhousepeat_ha] += of.land * drivers.still[unchanging::measured_area];
     amounts[greenhousepeat_min_t_co2] += measured_mm * factors.greenhousepeat_t_co2_ha_mm[0];
     amounts[greenhousepeat_max_t_co2] += measured_mm * factors.greenhousepeat_t_co2_ha_mm[1];
 
     const double farmed_ha = of.farmed * peat_ha;
-    const double thick_ha = of.farmed * drivers.still[still::thick_peat_area];
+    const double thick_ha = of.farmed * drivers.still[unchanging::thick_peat_area];
     const double drained_ha = of.farmed * drivers.yearly[column::is_drained];
     amounts[farmed_peat_ha] += farmed_ha;
     amounts[nir_t_co2] += thick_ha * factors.nir_peat + (farmed_ha - thick_ha) * factors.nir_peaty;
@@ -68,8 +68,8 @@ void add_other_methods(const LedgerWeights& of, const Drivers& drivers, const Fa
 
 [[gnu::flatten]] void add_ledger(const LedgerWeights& of, const Drivers& drivers, const Factors& factors,
                                  Amounts& amounts) {
-    add_surface(of, drivers.still[still::area], drivers.still[still::wood_m3], factors, amounts);
-    amounts[peat_area_ha] += of.area * drivers.still[still::peat_area];
+    add_surface(of, drivers.still[unchanging::area], drivers.still[unchanging::wood_m3], factors, amounts);
+    amounts[peat_area_ha] += of.area * drivers.still[unchanging::peat_area];
     amounts[extrapolated_ha] += of.land * drivers.yearly[column::is_extrapolated];
     add_subsidence(of, drivers, amounts);
     add_gases(of, drivers, factors, amounts);

@@ -49,7 +49,7 @@ inline void add_to(Amounts& sum, const Amounts& more) {
 
 /// Sums over the hectares of one land use.
 struct Drivers {
-    std::array<double, still::rows> still{};
+    std::array<double, unchanging::rows> still{};
     std::array<double, column::all_sums> yearly{};
 };
 

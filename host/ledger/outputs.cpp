@@ -49,8 +49,8 @@ void write_voxels(const Result& result, const std::string& path, Reporter& repor
         if (voxel < 0 || voxel >= voxel_count(cell)) return true;
         double counted = 0;
         double lost_kg_m2 = 0;
-        plan.for_each_parcel(site, cell, [&](double share, const Fate& fate) {
-            const std::size_t column = plan.column_of(cell, fate.variant);
+        plan.for_each_parcel(site, cell, [&](double share, const LandHistory& history) {
+            const std::size_t column = plan.column_of(cell, history.variant);
             counted += share;
             if (column != Cells::none)
                 lost_kg_m2 += share * result.outcome.voxel_lost_kg_m2[column * result.request.voxel_depth + voxel];
@@ -126,7 +126,7 @@ void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporte
     tables_written.get();
 }
 
-json describe_run(const Setup& setup, const Model& model, int ranks) {
+json describe_run(const PreparedRun& setup, const Model& model, int ranks) {
     json inputs = json::object();
     for (const std::string& named : setup.scenario.input_files()) {
         for (const std::string& path : with_sidecars(named)) {

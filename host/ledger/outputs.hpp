@@ -15,7 +15,7 @@ inline constexpr int results_format_version = 1;
 void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporter);
 
 /// What every run.json says: the scenario, its inputs, and what ran it.
-nlohmann::json describe_run(const Setup& setup, const Model& model, int ranks);
+nlohmann::json describe_run(const PreparedRun& setup, const Model& model, int ranks);
 nlohmann::json carbon_balance(const Result& result);
 /// Adds `transfers`, and `host_s` to the timings.
 void record_overhead(const Overhead& overhead, nlohmann::json& record);

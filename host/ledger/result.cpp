@@ -34,7 +34,7 @@ public:
 
     void read(std::size_t cell, CellResult& result) const {
         const Site& site = setup_.site;
-        const auto values = still_values(site, cell);
+        const auto values = unchanging_values(site, cell);
         // Part by part: for the whole the compiler takes a string instruction, which is slow to start.
         PEATVOX_UNROLL
         for (int name = 0; name < amount::count; name += 2)
@@ -42,15 +42,15 @@ public:
         result.sunk_m = {};
         result.water_depth_m = NAN;
         result.peat_m = (*site.soils)[cell].peat_m;
-        result.lacks_measurement = values[still::peat_area] > values[still::measured_area];
+        result.lacks_measurement = values[unchanging::peat_area] > values[unchanging::measured_area];
         double land = 0;
-        if (plan_.has_columns(cell) || values[still::peat_area] > 0) {
+        if (plan_.has_columns(cell) || values[unchanging::peat_area] > 0) {
             land = read_organic(cell, values, result);
         } else {
             LedgerWeights mix;  // of which only three count here
-            plan_.for_each_parcel(site, cell,
-                                  [&](double share, const Fate& fate) { mix.add(share, weights_of(fate)); });
-            add_surface(mix, 1, values[still::wood_m3], setup_.factors, result.amounts);
+            plan_.for_each_parcel(
+                site, cell, [&](double share, const LandHistory& history) { mix.add(share, weights_of(history)); });
+            add_surface(mix, 1, values[unchanging::wood_m3], setup_.factors, result.amounts);
             land = mix.land;
         }
         result.potential_t_c = land * site.overlays->suitability[cell] * setup_.factors.best_forest_t_c_m3 *
@@ -58,26 +58,26 @@ public:
     }
 
 private:
-    [[nodiscard]] const LedgerWeights& weights_of(const Fate& fate) const {
-        return setup_.factors.weights[index_of(plan_.fates.tracks[fate.track].at(year_))];
+    [[nodiscard]] const LedgerWeights& weights_of(const LandHistory& history) const {
+        return setup_.factors.weights[index_of(plan_.fates.tracks[history.track].at(year_))];
     }
 
     /// The parcels of each column go through the ledger together, and open water with the first. Returns the share that
     /// is land.
-    double read_organic(std::size_t cell, const std::array<float, still::rows>& values, CellResult& result) const {
+    double read_organic(std::size_t cell, const std::array<float, unchanging::rows>& values, CellResult& result) const {
         const auto [first, end] = plan_.columns_in(cell);
         Drivers drivers;
         std::ranges::copy(values, drivers.still.begin());
         double land = 0;
         double depth_m = 0;
         for (std::uint32_t column = first; column < std::max(end, first + 1); ++column) {
-            const std::uint32_t variant = column < end ? plan_.columns[column].variant : Fate::always_water;
+            const std::uint32_t variant = column < end ? plan_.columns[column].variant : LandHistory::always_water;
             LedgerWeights mix;
             double computed = 0;
-            plan_.for_each_parcel(setup_.site, cell, [&](double share, const Fate& fate) {
-                const bool joins = column == end || (column == first && fate.variant == Fate::always_water);
-                computed += fate.variant == variant ? share : 0;
-                mix.add(fate.variant == variant || joins ? share : 0, weights_of(fate));
+            plan_.for_each_parcel(setup_.site, cell, [&](double share, const LandHistory& history) {
+                const bool joins = column == end || (column == first && history.variant == LandHistory::always_water);
+                computed += history.variant == variant ? share : 0;
+                mix.add(history.variant == variant || joins ? share : 0, weights_of(history));
             });
             if (column < end) depth_m += mix.land * read_column(column, computed, drivers, result);
             land += mix.land;
@@ -91,7 +91,7 @@ private:
     float read_column(std::uint32_t column, double share, Drivers& drivers, CellResult& result) const {
         const auto kept = [&](std::size_t row) { return kept_[row * plan_.columns.size() + column]; };
         std::array<float, 4> wetness{};
-        scalar::store_wetness(kept(1), static_cast<float>(drivers.still[still::peat_area]), wetness.data(), 1,
+        scalar::store_wetness(kept(1), static_cast<float>(drivers.still[unchanging::peat_area]), wetness.data(), 1,
                               setup_.parameters());
         drivers.yearly[column::oxidation_t_ha] = kept(0);
         std::ranges::copy(wetness, &drivers.yearly[column::flooded_share]);
@@ -99,7 +99,7 @@ private:
         return kept(1);
     }
 
-    const Setup& setup_;
+    const PreparedRun& setup_;
     const Plan& plan_;
     int year_;
     std::size_t kept_rows_;
@@ -169,17 +169,18 @@ std::vector<TotalsRow> Result::rows(int year) const {
     const double cell_ha = setup->site.cells().grid().cell_ha();
     std::vector<TotalsRow> found;
     for (std::uint32_t region = 0; region < regions; ++region) {
-        std::array<std::array<Fixed, still::rows>, land_use_count> still_sums{};
+        std::array<std::array<Fixed, unchanging::rows>, land_use_count> unchanging_sums{};
         for (std::size_t track = 0; track < tracks; ++track) {
-            auto& sums = still_sums[index_of(plan.fates.tracks[track].at(year))];
-            for (int row = 0; row < still::rows; ++row)
-                sums[row] += plan.still_sums[(region * tracks + track) * still::rows + row];
+            auto& sums = unchanging_sums[index_of(plan.fates.tracks[track].at(year))];
+            for (int row = 0; row < unchanging::rows; ++row)
+                sums[row] += plan.still_sums[(region * tracks + track) * unchanging::rows + row];
         }
         for (std::size_t use = 0; use < land_use_count; ++use) {
-            if (still_sums[use][still::area] == 0) continue;
+            if (unchanging_sums[use][unchanging::area] == 0) continue;
             const Fixed* yearly = &outcome.sums[sums_index(year, region, regions, static_cast<LandUse>(use))];
             Drivers drivers;
-            for (int row = 0; row < still::rows; ++row) drivers.still[row] = from_fixed(still_sums[use][row]) * cell_ha;
+            for (int row = 0; row < unchanging::rows; ++row)
+                drivers.still[row] = from_fixed(unchanging_sums[use][row]) * cell_ha;
             for (int row = 0; row < column::all_sums; ++row) drivers.yearly[row] = from_fixed(yearly[row]) * cell_ha;
             TotalsRow& row = found.emplace_back(TotalsRow{region, static_cast<LandUse>(use), {}});
             add_ledger(row.use, drivers, setup->factors, row.amounts);

@@ -42,7 +42,7 @@ const MapQuantity& map_named(std::string_view name);
 
 /// A finished run. Years are counted from 0.
 struct Result {
-    std::shared_ptr<const Setup> setup;
+    std::shared_ptr<const PreparedRun> setup;
     Request request;
     Outcome outcome;
     double compute_s = 0;

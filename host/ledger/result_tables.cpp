@@ -48,7 +48,7 @@ void write_summary(const Result& result, const TextSink& write) {
     const auto columns = result.table_columns();
     const Columns fixed = Columns(columns).first(fixed_quantity_count);
     const Columns further = Columns(columns).subspan(fixed_quantity_count);
-    const Setup& setup = *result.setup;
+    const PreparedRun& setup = *result.setup;
     const std::vector<double>& deficit_mm = setup.drivers.rainfall_deficit_mm;
     const bool is_synthetic = setup.scenario.flag("synthetic");
     write(fmt::format("year{},skipped_ha{}{}{}", names_of(fixed), names_of(further),

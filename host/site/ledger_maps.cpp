@@ -9,7 +9,7 @@
 
 namespace peatvox {
 
-Overlays::Overlays(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter)
+LedgerMaps::LedgerMaps(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter)
     : wood_m3_ha(landscape.field(scenario, "forest.wood_production", reporter)) {
     if (scenario.has("forest.suitability")) suitability = landscape.field(scenario, "forest.suitability", reporter);
     constexpr const char* key = "greenhousepeat.subsidence_mm";

@@ -5,8 +5,8 @@
 namespace peatvox {
 
 /// The maps of the forest and GreenhousePeat layers, which do not change in time.
-struct Overlays {
-    Overlays(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter);
+struct LedgerMaps {
+    LedgerMaps(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter);
 
     Field wood_m3_ha;
     Field suitability{NAN};

@@ -61,7 +61,7 @@ void EnsembleMaps::save(Archive& part) const {
     part.put("is_left_out", is_left_out_);
 }
 
-void EnsembleMaps::write(const std::string& path, const Setup& setup, const std::vector<int>& years,
+void EnsembleMaps::write(const std::string& path, const PreparedRun& setup, const std::vector<int>& years,
                          std::size_t members, Reporter& reporter) const {
     std::vector<MapVariable> variables;
     for (const MapQuantity* quantity : mapped()) {

@@ -14,7 +14,7 @@ public:
     void add(const Result& member);
     void add(const Archive& part);
     void save(Archive& part) const;
-    void write(const std::string& path, const Setup& setup, const std::vector<int>& years, std::size_t members,
+    void write(const std::string& path, const PreparedRun& setup, const std::vector<int>& years, std::size_t members,
                Reporter& reporter) const;
 
 private:

@@ -166,7 +166,7 @@ private:
 }  // namespace
 
 void save_member(const std::string& path, const Result& result) {
-    const Setup& setup = *result.setup;
+    const PreparedRun& setup = *result.setup;
     const auto columns = result.table_columns();
     MemberTable totals{.regions = setup.site.regions->names()};
     for (const Quantity* column : columns) totals.columns.emplace_back(column->name);

@@ -56,7 +56,7 @@ std::string habitat_emissions(const HabitatRequest& request) {
     for (const std::string& name : request.large_polders)
         sres.large_polders.push_back(find_region(areas.polders, name, "--large-polders"));
     const std::vector<Rule> rules = sres_rules(sres, areas.polders.size());
-    Fates fates;
+    LandHistories histories;
     std::string text = "polder,habitat,area_ha,t_co2,t_ch4,t_co2e\n";
     for (std::size_t polder = 0; polder < areas.polders.size(); ++polder) {
         std::uint64_t applying = 0;
@@ -65,8 +65,8 @@ std::string habitat_emissions(const HabitatRequest& request) {
         }
         PerLandUse area_ha{};
         for (std::size_t use = 0; use < land_use_count; ++use) {
-            for (const Fate& fate : fates.of(static_cast<LandUse>(use), rules, applying))
-                area_ha[index_of(fates.tracks[fate.track].at(0))] += areas.area_ha[polder][use] * fate.share;
+            for (const LandHistory& history : histories.of(static_cast<LandUse>(use), rules, applying))
+                area_ha[index_of(histories.tracks[history.track].at(0))] += areas.area_ha[polder][use] * history.share;
         }
         for (std::size_t use = 0; use < land_use_count; ++use) {
             if (area_ha[use] == 0) continue;
