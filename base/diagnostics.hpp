@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -51,6 +52,23 @@ public:
 
     /// Reports progress, and throws Interrupted if a stop is wanted.
     void step(const std::string& task, double share_done);
+};
+
+/// Passes everything on, and keeps the warnings for run.json.
+class RecordingReporter : public Reporter {
+public:
+    explicit RecordingReporter(Reporter& inner) : inner_(inner) {}
+    void warn(const std::string& message) override {
+        if (warnings.insert(message).second) inner_.warn(message);
+    }
+    void note(const std::string& message) override { inner_.note(message); }
+    void progress(const std::string& task, double share_done) override { inner_.progress(task, share_done); }
+    bool wants_stop() override { return inner_.wants_stop(); }
+
+    std::set<std::string> warnings;
+
+private:
+    Reporter& inner_;
 };
 
 }  // namespace peatvox

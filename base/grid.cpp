@@ -77,4 +77,15 @@ bool is_inside(Point point, const std::vector<Point>& ring) {
     return inside;
 }
 
+std::vector<Grid> tiles_of(const Grid& grid, int columns, int rows) {
+    std::vector<Grid> tiles;
+    for (int row = 0; row < grid.rows; row += rows) {
+        for (int column = 0; column < grid.columns; column += columns) {
+            tiles.push_back({grid.west_m + column * grid.cell_m, grid.south_m + row * grid.cell_m, grid.cell_m,
+                             std::min(columns, grid.columns - column), std::min(rows, grid.rows - row)});
+        }
+    }
+    return tiles;
+}
+
 }  // namespace peatvox

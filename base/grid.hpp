@@ -61,6 +61,9 @@ private:
     std::vector<std::uint32_t> indices_, lookup_;
 };
 
+/// Cuts a grid into tiles of at most this many columns and rows.
+std::vector<Grid> tiles_of(const Grid& grid, int columns, int rows);
+
 std::string box_text(const Box& box);
 inline double squared_distance_m2(Point a, Point b) {
     return (a.x_m - b.x_m) * (a.x_m - b.x_m) + (a.y_m - b.y_m) * (a.y_m - b.y_m);

@@ -1,8 +1,5 @@
 #include "base/text.hpp"
 
-#include <cpl_conv.h>
-#include <cpl_string.h>
-
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -83,16 +80,6 @@ std::string nearest_name(std::string_view name, std::span<const std::string> kno
     const auto nearest = std::ranges::min_element(
         known, {}, [&](const std::string& other) { return edit_distance(wanted, lower_case(other)); });
     return nearest == known.end() ? "" : *nearest;
-}
-
-std::string as_utf8(std::string text) {
-    if (std::ranges::all_of(text, [](unsigned char letter) { return letter < 128; })) return text;
-    if (CPLIsUTF8(text.c_str(), static_cast<int>(text.size())) != 0) return text;
-    const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
-    char* recoded = CPLRecode(text.c_str(), "CP1252", CPL_ENC_UTF8);
-    text = recoded;
-    CPLFree(recoded);
-    return text;
 }
 
 std::string in_quotes(std::string_view text) {

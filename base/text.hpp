@@ -22,9 +22,6 @@ std::optional<double> parse_number(std::string_view text);
 /// The known name that takes the fewest edits to reach.
 std::string nearest_name(std::string_view name, std::span<const std::string> known);
 
-/// The text as it is if it is UTF-8, else read as Windows-1252.
-std::string as_utf8(std::string text);
-
 /// Short enough for a message, without control characters, in quotes.
 std::string in_quotes(std::string_view text);
 

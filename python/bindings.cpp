@@ -10,8 +10,8 @@
 #include "base/parallel.hpp"
 #include "base/version.hpp"
 #include "host/jobs/job.hpp"
-#include "host/ledger/outputs.hpp"
 #include "host/ledger/result_tables.hpp"
+#include "host/run_record.hpp"
 
 namespace py = pybind11;
 

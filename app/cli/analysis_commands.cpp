@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "app/cli/commands.hpp"
-#include "host/ledger/outputs.hpp"
+#include "host/run_record.hpp"
 #include "host/studies/comparison.hpp"
 #include "host/studies/well_statistics.hpp"
 #include "io/tables/csv_writer.hpp"

@@ -5,18 +5,13 @@
 #include <vector>
 
 #include "app/cli/terminal.hpp"
+#include "app/server/server.hpp"
 #include "host/jobs/job.hpp"
 #include "host/studies/habitat_table.hpp"
 #include "host/studies/solver.hpp"
 #include "io/subsurface/geotop_writer.hpp"
 
 namespace peatvox {
-
-struct ServeOptions {
-    std::string host = "127.0.0.1";
-    int port = 8642;
-    std::vector<std::string> allowed_hosts;
-};
 
 /// Everything that the command line can say.
 struct Arguments {

@@ -10,7 +10,7 @@
 #include "base/text.hpp"
 #include "host/demo/demo.hpp"
 #include "host/jobs/ensemble.hpp"
-#include "host/ledger/outputs.hpp"
+#include "host/run_record.hpp"
 #include "io/results/stored_results.hpp"
 #include "io/tables/csv_writer.hpp"
 

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "app/report/readable.hpp"
 #include "host/ledger/result.hpp"
 
 namespace peatvox {
@@ -32,11 +33,8 @@ private:
     std::set<std::string> warned_;
 };
 
-using TextRows = std::vector<std::vector<std::string>>;
 /// The first column to the left, the others to the right.
 void print_table(const TextRows& rows);
-/// With groups of thousands, and fewer decimals as it grows.
-std::string readable(double value);
 void print_totals(const Result& result);
 
 }  // namespace peatvox

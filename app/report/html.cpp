@@ -1,11 +1,11 @@
 #include "app/report/html.hpp"
 
-#include <cpl_conv.h>
-#include <cpl_string.h>
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+
+#include "io/files/encoding.hpp"
 
 namespace peatvox {
 namespace {
@@ -115,15 +115,13 @@ Picture Picture::of(Raster& raster, float sign) {
 std::string map_figure(const std::string& caption, const std::string& unit, const Picture& picture,
                        const ColourScale& scale) {
     const std::string png = scale.png(picture.width, picture.height, picture.values);
-    const std::unique_ptr<char, decltype(&VSIFree)> encoded(
-        CPLBase64Encode(static_cast<int>(png.size()), reinterpret_cast<const GByte*>(png.data())), VSIFree);
     const double bar_m = round_up(picture.width_m / 8);
     return fmt::format(
         R"(<figure><figcaption>{0}</figcaption><div style="max-width:{8:.0f}%"><img alt="Map: {0}" src="data:image/png;base64,{1}">)"
         R"html(<div class="bar" style="width:{2:.1f}%">{3:g} km</div></div><div class="ramp" style="background:linear-gradient(to right,{4})"></div>)html"
         R"(<div class="ticks"><span>{5}</span><span>{6}</span><span>≥ {7}</span></div></figure>)"
         "\n",
-        escaped(caption), encoded.get(), 100 * bar_m / picture.width_m, bar_m / 1000, fmt::join(scale.stops(), ","),
+        escaped(caption), as_base64(png), 100 * bar_m / picture.width_m, bar_m / 1000, fmt::join(scale.stops(), ","),
         (scale.lowest < 0 ? "≤ " : "") + short_number(scale.lowest), escaped(unit), short_number(scale.highest),
         std::min(100.0, 130.0 * picture.width / picture.height));
 }

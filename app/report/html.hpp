@@ -4,8 +4,8 @@
 #include <string_view>
 #include <vector>
 
-#include "app/cli/terminal.hpp"
 #include "app/report/colour_scale.hpp"
+#include "app/report/readable.hpp"
 #include "io/maps/raster.hpp"
 
 namespace peatvox {

@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "app/report/html.hpp"
-#include "host/ledger/outputs.hpp"
+#include "host/run_record.hpp"
 #include "host/studies/comparison.hpp"
 #include "io/scenario/keys.hpp"
 

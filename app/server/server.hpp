@@ -1,8 +1,17 @@
 #pragma once
 
-#include "app/cli/commands.hpp"
+#include <string>
+#include <vector>
+
+#include "host/model.hpp"
 
 namespace peatvox {
+
+struct ServeOptions {
+    std::string host = "127.0.0.1";
+    int port = 8642;
+    std::vector<std::string> allowed_hosts;
+};
 
 /// Serves the what-if page and its API until the process is ended.
 void serve(Model& model, const Scenario& scenario, const ServeOptions& options, Reporter& reporter);

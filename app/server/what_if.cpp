@@ -9,6 +9,7 @@
 
 #include "base/diagnostics.hpp"
 #include "base/text.hpp"
+#include "io/files/encoding.hpp"
 
 namespace peatvox {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "host/ledger/outputs.hpp"
+#include "host/run_record.hpp"
 #include "host/studies/ensemble_maps.hpp"
 #include "host/studies/ensemble_tables.hpp"
 

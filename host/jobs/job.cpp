@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "host/jobs/ensemble.hpp"
-#include "host/ledger/outputs.hpp"
+#include "host/run_record.hpp"
 
 namespace peatvox {
 namespace {

@@ -36,23 +36,6 @@ struct JobOptions {
     double checkpoint_every_s = 300;
 };
 
-/// Passes everything on, and keeps the warnings for run.json.
-class RecordingReporter : public Reporter {
-public:
-    explicit RecordingReporter(Reporter& inner) : inner_(inner) {}
-    void warn(const std::string& message) override {
-        if (warnings.insert(message).second) inner_.warn(message);
-    }
-    void note(const std::string& message) override { inner_.note(message); }
-    void progress(const std::string& task, double share_done) override { inner_.progress(task, share_done); }
-    bool wants_stop() override { return inner_.wants_stop(); }
-
-    std::set<std::string> warnings;
-
-private:
-    Reporter& inner_;
-};
-
 inline constexpr ArchiveFormat part_format{"peatvox checkpoint", 1, "Remove it and compute its part again."};
 
 /// A part says what its making took. One without that array counts as none.

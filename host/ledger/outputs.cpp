@@ -3,21 +3,16 @@
 #include <fmt/core.h>
 #include <omp.h>
 
-#include <nlohmann/json.hpp>
-
 #include <cmath>
 #include <future>
 
 #include "base/text.hpp"
 #include "base/version.hpp"
 #include "host/ledger/result_tables.hpp"
-#include "io/files/checksum.hpp"
 #include "io/tables/csv_writer.hpp"
 
 namespace peatvox {
 namespace {
-
-using nlohmann::json;
 
 /// Lost and left per voxel, as the mean over the cell. The column is cut afresh for each level that it reaches.
 void write_voxels(const Result& result, const std::string& path, Reporter& reporter) {
@@ -124,57 +119,6 @@ void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporte
     }
     if (result.request.voxel_depth > 0) write_voxels(result, folder.draft("voxels.nc"), reporter);
     tables_written.get();
-}
-
-json describe_run(const PreparedRun& setup, const Model& model, int ranks) {
-    json inputs = json::object();
-    for (const std::string& named : setup.scenario.input_files()) {
-        for (const std::string& path : with_sidecars(named)) {
-            const std::string& checksum = setup.site.landscape->checksum(path);
-            inputs[path] = checksum.empty() ? "in the store" : checksum;
-        }
-    }
-    return {{"format_version", results_format_version},
-            {"version", version()},
-            {"kind", "run"},
-            {"title", marked_title(setup.scenario)},
-            {"synthetic", setup.scenario.flag("synthetic")},
-            {"scenario", setup.scenario.resolved()},
-            {"inputs", inputs},
-            {"backend", model.engine().backend->name()},
-            {"device", model.engine().backend->device()},
-            {"threads", model.threads()},
-            {"ranks", ranks},
-            {"cells", setup.site.cells().size()},
-            {"columns", setup.plan->columns.size()}};
-}
-
-json carbon_balance(const Result& result) {
-    const std::vector<Fixed>& sums = result.outcome.sums;
-    double emitted = 0;
-    for (std::size_t at = column::oxidation_t_ha; at + 1 < sums.size(); at += column::all_sums)
-        emitted += from_fixed(sums[at]);
-    const double lost = from_fixed(sums.back());
-    const double to_t_c = result.setup->site.cells().grid().cell_ha() / co2_per_c;
-    return {{"lost_t_c", lost * to_t_c},
-            {"emitted_t_c", emitted * to_t_c},
-            {"relative_error", lost == emitted ? 0 : std::abs(lost - emitted) / std::max(lost, emitted)}};
-}
-
-void record_overhead(const Overhead& overhead, json& record) {
-    const Transfers& transfers = overhead.transfers;
-    record["transfers"] = {{"to_device_bytes", transfers.to_device_bytes},
-                           {"to_host_bytes", transfers.to_host_bytes},
-                           {"launches", transfers.launches},
-                           {"allocations", transfers.allocations}};
-    record["timings"]["host_s"] = overhead.host_s;
-}
-
-void commit_outputs(json record, OutputFolder& folder) {
-    const std::string path = folder.draft("run.json");
-    record["files"] = folder.names();
-    write_text_file(path, record.dump(2, ' ', false, json::error_handler_t::replace) + "\n");
-    folder.commit();
 }
 
 }  // namespace peatvox

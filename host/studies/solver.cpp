@@ -7,8 +7,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/jobs/job.hpp"
-
 namespace peatvox {
 namespace {
 

@@ -10,6 +10,7 @@
 #include "base/diagnostics.hpp"
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "io/files/encoding.hpp"
 
 namespace peatvox {
 namespace {

@@ -6,8 +6,6 @@
 #include <cmath>
 #include <unordered_map>
 
-#include "io/subsurface/geotop_netcdf.hpp"
-
 namespace peatvox {
 namespace {
 

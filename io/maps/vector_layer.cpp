@@ -7,6 +7,7 @@
 
 #include "base/diagnostics.hpp"
 #include "base/text.hpp"
+#include "io/files/encoding.hpp"
 #include "io/maps/gdal_support.hpp"
 #include "io/maps/sampler.hpp"
 

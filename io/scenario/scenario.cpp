@@ -9,6 +9,7 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "io/files/encoding.hpp"
 #include "io/files/text_file.hpp"
 #include "io/scenario/keys.hpp"
 #include "io/scenario/values.hpp"

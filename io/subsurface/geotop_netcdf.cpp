@@ -129,17 +129,6 @@ void VoxelTile::read(const NetcdfFile& file, const NetcdfVariable& variable, con
     });
 }
 
-std::vector<Grid> tiles_of(const Grid& grid, int columns, int rows) {
-    std::vector<Grid> tiles;
-    for (int row = 0; row < grid.rows; row += rows) {
-        for (int column = 0; column < grid.columns; column += columns) {
-            tiles.push_back({grid.west_m + column * grid.cell_m, grid.south_m + row * grid.cell_m, grid.cell_m,
-                             std::min(columns, grid.columns - column), std::min(rows, grid.rows - row)});
-        }
-    }
-    return tiles;
-}
-
 Subsurface read_geotop_netcdf(const std::string& path, const GeotopRequest& request, Reporter& reporter) {
     const NetcdfFile file(path);
     const GeotopLayout layout(file);

@@ -41,7 +41,4 @@ private:
     std::array<std::ptrdiff_t, 3> strides_{};
 };
 
-/// Cuts a grid into tiles of at most this many columns and rows.
-std::vector<Grid> tiles_of(const Grid& grid, int columns, int rows);
-
 }  // namespace peatvox

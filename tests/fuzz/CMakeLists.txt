@@ -10,7 +10,8 @@ include(${root}/cmake/Embed.cmake)
 
 file(GLOB whole_folders ${root}/io/scenario/*.cpp ${root}/io/tables/*.cpp ${root}/io/water/*.cpp)
 add_executable(fuzzer parsers_fuzzer.cpp ${whole_folders})
-foreach(name base/dates base/diagnostics base/grid base/large_array base/text io/files/checksum io/files/text_file
+foreach(name base/dates base/diagnostics base/grid base/large_array base/text io/files/checksum io/files/encoding
+    io/files/text_file
     io/maps/gdal_support io/maps/idf io/subsurface/geotop_csv io/subsurface/subsurface host/site/factors
     host/site/legends host/engine/rules host/studies/habitat_table host/studies/members host/studies/target
     host/studies/well_statistics app/server/what_if)

@@ -13,6 +13,7 @@
 #include "host/studies/members.hpp"
 #include "host/studies/target.hpp"
 #include "host/studies/well_statistics.hpp"
+#include "io/files/encoding.hpp"
 #include "io/maps/raster.hpp"
 #include "io/subsurface/subsurface.hpp"
 #include "io/water/weather.hpp"

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace peatvox {
+
+/// The text as it is if it is UTF-8, else read as Windows-1252.
+std::string as_utf8(std::string text);
+
+std::string as_base64(std::string_view bytes);
+
+}  // namespace peatvox
