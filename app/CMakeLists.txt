@@ -1,11 +1,16 @@
-file(GLOB_RECURSE app_sources CONFIGURE_DEPENDS *.cpp)
-add_executable(peatvox ${app_sources})
-set_target_properties(peatvox PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR};$ORIGIN")
-target_link_libraries(peatvox PRIVATE peatvox::peatvox CLI11::CLI11 fmt::fmt GDAL::GDAL PkgConfig::HTTPLIB OpenMP::OpenMP_CXX Threads::Threads)
+peatvox_folder(app/report USES host/studies LINKS ${json})
+peatvox_folder(app/server USES app/report LINKS PkgConfig::HTTPLIB Threads::Threads ${json})
+peatvox_folder(app/cli COLD USES app/server host/jobs host/demo LINKS CLI11::CLI11 ${json})
 if(MPI_CXX_FOUND)
-  target_link_libraries(peatvox PRIVATE MPI::MPI_CXX)
-  set_source_files_properties(cli/team.cpp PROPERTIES COMPILE_DEFINITIONS PEATVOX_HAS_MPI)
+  target_link_libraries(peatvox_app_cli PRIVATE MPI::MPI_CXX)
+  target_compile_definitions(peatvox_app_cli PRIVATE PEATVOX_HAS_MPI)
 endif()
+
+add_executable(peatvox)
+set_target_properties(peatvox PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0
+  INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR};$ORIGIN")
+target_link_libraries(peatvox PRIVATE peatvox::peatvox)
+peatvox_link_folders(peatvox)
 
 file(GLOB web_files CONFIGURE_DEPENDS web/*)
 foreach(file ${web_files})

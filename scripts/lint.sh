@@ -8,6 +8,8 @@ find "${folders[@]}" -name '*.cpp' -o -name '*.hpp' -o -name '*.cu' | xargs clan
 .venv/bin/ruff format --check .
 .venv/bin/ruff check .
 .venv/bin/mypy
-# clang-tidy cannot parse CUDA 13, so it sees the kernels as cuda/thrust_host.cpp builds them.
-find "${folders[@]}" -name '*.cpp' | xargs -P "$(nproc)" -n 1 clang-tidy -p build --quiet 2>&1 |
-  { grep -v 'warnings\? generated' || true; }
+if find build -name '*.warnings' -exec grep --with-filename . {} + | grep .; then
+  echo "The compilers warned of the above." >&2
+  exit 1
+fi
+.venv/bin/python scripts/tidy.py build

@@ -15,5 +15,5 @@ if ! cmp -s requirements-dev.txt .venv/installed.txt; then
   [ ${#browser[@]} -gt 0 ] || .venv/bin/playwright install --with-deps chromium
   cp requirements-dev.txt .venv/installed.txt
 fi
-scripts/build.sh build all -DPEATVOX_TESTS=ON -DPEATVOX_PYTHON=ON -DPEATVOX_WERROR=ON \
+scripts/build.sh build all -DPEATVOX_TESTS=ON -DPEATVOX_PYTHON=ON \
   -DPython_EXECUTABLE="$PWD/.venv/bin/python" -Dpybind11_DIR="$(.venv/bin/python -m pybind11 --cmakedir)"

@@ -19,6 +19,7 @@ try() {
   fi
 }
 
+"$root/scripts/build.sh" build all -DPEATVOX_ALL_GPUS=ON
 cpack --config "$root/build/CPackConfig.cmake" -B . > /dev/null
 dpkg --install peatvox_*.deb
 try /usr/bin/peatvox
