@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include "base/diagnostics.hpp"
+#include "base/parallel.hpp"
 #include "io/files/checksum.hpp"
 #include "io/files/hdf5_handle.hpp"
 #include "io/files/netcdf_file.hpp"
@@ -51,6 +52,26 @@ std::string get_label(hid_t owner, const char* name) {
     H5Tset_size(type.get(), label_bytes);
     std::array<char, label_bytes + 1> text{};
     return get_attribute(owner, name, type.get(), text.data()) ? text.data() : "";
+}
+
+/// HDF5 copies on one thread. False if the array is small, or does not lie in one piece in a plain file.
+bool read_in_parallel(hid_t file, hid_t array, std::span<char> bytes) {
+    constexpr std::size_t piece_bytes = 4 << 20;
+    const haddr_t offset = H5Dget_offset(array);
+    const Hdf5Handle access(H5Fget_access_plist(file));
+    void* handle = nullptr;
+    if (bytes.size() <= piece_bytes || offset == HADDR_UNDEF || H5Pget_driver(access.get()) != H5FD_SEC2 ||
+        H5Fget_vfd_handle(file, H5P_DEFAULT, &handle) < 0)
+        return false;
+    std::atomic<bool> is_whole = true;
+    parallel_for((bytes.size() + piece_bytes - 1) / piece_bytes, [&](std::size_t piece) {
+        const std::size_t first = piece * piece_bytes;
+        const std::size_t count = std::min(piece_bytes, bytes.size() - first);
+        if (pread(*static_cast<int*>(handle), &bytes[first], count, static_cast<off_t>(offset + first)) !=
+            static_cast<ssize_t>(count))
+            is_whole = false;
+    });
+    return is_whole;
 }
 
 }  // namespace
@@ -129,7 +150,9 @@ void Archive::get_bytes(const std::string& name, Element element, std::span<char
     const Hdf5Handle type(H5Dget_type(array.get()));
     const bool is_read =
         H5Tget_size(type.get()) == H5Tget_size(hdf5_type(element)) &&
-        (bytes.empty() || H5Dread(array.get(), hdf5_type(element), H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) >= 0);
+        (bytes.empty() ||
+         (H5Tequal(type.get(), hdf5_type(element)) > 0 && read_in_parallel(file_->handle.get(), array.get(), bytes)) ||
+         H5Dread(array.get(), hdf5_type(element), H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) >= 0);
     if (!is_read || get_label(array.get(), "xxh128") != checksum({bytes.data(), bytes.size()}))
         fail_as_damaged("its array " + name + " fails its checksum");
 }
