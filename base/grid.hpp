@@ -14,6 +14,7 @@ using Box = std::array<double, 4>;
 struct Point {
     double x_m;
     double y_m;
+    bool operator==(const Point&) const = default;
 };
 
 /// Square cells, numbered row by row from the south-west corner.

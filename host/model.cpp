@@ -4,7 +4,6 @@
 #include <omp.h>
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 #include <numeric>
 #include <optional>
 #include <utility>
@@ -12,7 +11,7 @@
 #include "cuda/devices.hpp"
 #include "host/engine/cpu_backend.hpp"
 #include "host/engine/device_backend.hpp"
-#include "io/scenario/keys.hpp"
+#include "io/scenario/stored_settings.hpp"
 
 namespace peatvox {
 
@@ -87,60 +86,64 @@ void Model::use_threads() const {
 
 const Landscape& Model::load(const Scenario& scenario, Reporter& reporter) {
     use_threads();
-    if (!landscape_ || !landscape_->serves(scenario)) {
-        landscape_ = std::make_shared<Landscape>(scenario, false, reporter);
+    const LandscapeSettings settings(scenario);
+    if (!landscape_ || !landscape_->serves(settings)) {
+        landscape_ = std::make_shared<Landscape>(settings, false, reporter);
         ++loads_;
     }
     return *landscape_;
 }
 
-std::shared_ptr<const PreparedRun> Model::set_up(const Scenario& given, Reporter& reporter) {
-    const Scenario scenario = load(given, reporter).completed(given);
+struct Model::StageSettings {
+    explicit StageSettings(const Scenario& scenario)
+        : soils(scenario), regions(scenario), cover(scenario), ledger_maps(scenario), water(scenario), plan(scenario) {
+        if (water.mode == WaterMode::series) series.emplace(scenario);
+    }
+
+    SoilSettings soils;
+    RegionSettings regions;
+    CoverSettings cover;
+    LedgerMapSettings ledger_maps;
+    WaterSettings water;
+    std::optional<SeriesSettings> series;
+    PlanSettings plan;
+};
+
+Site Model::read_site(const StageSettings& settings, Faults& faults, Reporter& reporter) {
     Site site{landscape_};
     Landscape& landscape = *landscape_;
-    const auto key = [&](const std::vector<std::string_view>& prefixes) {
-        return fmt::format("{}\n{}", loads_, settings_key(scenario, prefixes));
+    const SoilKey soil_key{loads_, settings.soils};
+    const auto stage = [&](auto& part, auto& memo, const auto& upstream, const auto& own, auto&... arguments) {
+        using Stage = typename std::remove_reference_t<decltype(part)>::element_type;
+        faults.attempt([&] { part = memo.get({upstream, own}, [&] { return Stage(own, arguments..., reporter); }); });
     };
-    const std::string soils_key = key({"subsurface.", "processes.", "ledger.nir", "oxidation.law", "oxidation.m",
-                                       "oxidation.organic", "oxidation.density", "oxidation.atlantis"});
-    const std::string regions_key = key({"regions.", "start_year", "end_year"});
-    const std::string cover_key =
-        key({"land_use.map", "land_use.class", "land_use.legend", "habitat.target", "ditches."});
-    const std::string overlays_key = soils_key + key({"forest.wood", "forest.suitability", "greenhousepeat."});
-    const std::string water_key = soils_key + Water::key(scenario);
-    const bool has_series = Water::mode_of(scenario) == WaterMode::series;
-    const std::string series_key = has_series
-                                       ? soils_key + key({"groundwater.wells", "groundwater.heads", "groundwater.years",
-                                                          "weather.years", "start_year", "end_year"})
-                                       : "";
+    stage(site.soils, soils_, loads_, settings.soils, landscape_);
+    stage(site.regions, regions_, loads_, settings.regions, landscape);
+    if (site.regions) faults.attempt([&] { read_rules(settings.plan, site.regions->names()); });
+    stage(site.cover, cover_, loads_, settings.cover, landscape);
+    if (!site.soils) return site;
+    stage(site.overlays, ledger_maps_, soil_key, settings.ledger_maps, landscape, *site.soils);
+    stage(site.water, water_, soil_key, settings.water, landscape, *site.soils, stations_);
+    if (settings.series) stage(site.series, series_, soil_key, *settings.series, landscape, *site.soils);
+    return site;
+}
 
+std::shared_ptr<const PreparedRun> Model::set_up(const Scenario& given, Reporter& reporter) {
+    const Scenario scenario = load(given, reporter).completed(given);
+    const StageSettings settings(scenario);
     Faults faults;
     std::optional<Factors> factors;
     faults.attempt([&] { factors.emplace(scenario); });
-    faults.attempt([&] { site.soils = soils_.get(soils_key, [&] { return Soils(scenario, landscape_, reporter); }); });
-    faults.attempt([&] {
-        site.regions = regions_.get(regions_key, [&] { return Regions(scenario, landscape, reporter); });
-        read_rules(scenario, site.regions->names());
-    });
-    faults.attempt([&] { site.cover = cover_.get(cover_key, [&] { return Cover(scenario, landscape, reporter); }); });
-    if (site.soils) {
-        faults.attempt([&] {
-            site.overlays =
-                overlays_.get(overlays_key, [&] { return LedgerMaps(scenario, landscape, *site.soils, reporter); });
-        });
-        faults.attempt([&] {
-            site.water =
-                water_.get(water_key, [&] { return Water(scenario, landscape, *site.soils, stations_, reporter); });
-        });
-        if (has_series)
-            faults.attempt([&] {
-                site.series =
-                    series_.get(series_key, [&] { return WaterSeries(scenario, landscape, *site.soils, reporter); });
-            });
-    }
+    const Site site = read_site(settings, faults, reporter);
     faults.throw_if_any();
-    const auto plan = plan_.get(regions_key + cover_key + overlays_key + water_key + series_key + rules_key(scenario),
-                                [&] { return Plan(scenario, site, reporter); });
+    const auto plan = plan_.get({{loads_, settings.soils},
+                                 settings.regions,
+                                 settings.cover,
+                                 settings.ledger_maps,
+                                 settings.water,
+                                 settings.series,
+                                 settings.plan},
+                                [&] { return Plan(settings.plan, site, reporter); });
     auto setup = std::make_shared<const PreparedRun>(
         PreparedRun{scenario, site, plan, ForcingPlan(scenario, site, *plan, reporter), *factors});
     consider_gpu(*setup, reporter);
@@ -165,20 +168,20 @@ Result Model::run(const std::shared_ptr<const PreparedRun>& setup, const Request
 }
 
 void Model::prepare(const Scenario& scenario, const std::string& path, Reporter& reporter) {
-    if (!scenario.has("subsurface.geotop"))
-        throw InputError(scenario.place("subsurface.geotop") + " is needed: only GeoTOP is prepared.");
+    const LandscapeSettings settings(scenario);
+    if (settings.files.geotop.empty())
+        throw InputError(settings.geotop_place.text + " is needed: only GeoTOP is prepared.");
     if (!path.ends_with(".h5")) throw InputError(fmt::format("--out {}: a store's name ends in .h5.", path));
     use_threads();
-    landscape_ = std::make_shared<Landscape>(scenario, true, reporter);
+    landscape_ = std::make_shared<Landscape>(settings, true, reporter);
     considered_load_ = ++loads_;  // nothing is computed
     const Scenario whole = set_up(scenario, reporter)->scenario;
     // The maps of other modes and processes too, so that the store serves those as well.
-    for (const auto& [key, value] : whole.given().items()) {
-        const KeyType type = find_key(key)->type;
-        if (whole.is_map(key) && (type == KeyType::number_or_map || type == KeyType::number_map_or_schedule))
-            landscape_->field(whole, key, reporter);
-        if (whole.is_map(key) && type == KeyType::choice_or_map)
-            landscape_->classes(whole.source(key), FieldUse::names, reporter);
+    for (const Input& input : mapped_inputs(whole)) {
+        const KeyType type = input.key->type;
+        if (type == KeyType::number_or_map || type == KeyType::number_map_or_schedule)
+            landscape_->field(whole, input.key->name, reporter);
+        if (type == KeyType::choice_or_map) landscape_->classes(input, FieldUse::names, reporter);
     }
     landscape_->write_store(path, whole);
 }

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
+#include <tuple>
 
 #include "base/memo.hpp"
 #include "host/result.hpp"
@@ -43,6 +45,8 @@ public:
     void use_threads() const;
 
 private:
+    struct StageSettings;
+    Site read_site(const StageSettings& settings, Faults& faults, Reporter& reporter);
     void use_backend(std::shared_ptr<const Backend> backend);
     void consider_gpu(const PreparedRun& setup, Reporter& reporter);
 
@@ -54,14 +58,21 @@ private:
     int loads_ = 0, considered_load_ = 0;
     bool has_idle_gpu_ = false;
     std::size_t expected_runs_ = 1;
-    Memo<Soils> soils_;
-    Memo<Regions> regions_;
-    Memo<Cover> cover_;
-    Memo<LedgerMaps> overlays_;
-    Memo<Water::Stations> stations_;
-    Memo<Water> water_{2};
-    Memo<WaterSeries> series_;
-    Memo<Plan> plan_{2};
+
+    // A stage is remembered by its own settings and by those of the stages that it reads. The first is the load.
+    using SoilKey = std::tuple<int, SoilSettings>;
+    template <class Settings>
+    using OnSoils = std::tuple<SoilKey, Settings>;
+    using PlanKey = std::tuple<SoilKey, RegionSettings, CoverSettings, LedgerMapSettings, WaterSettings,
+                               std::optional<SeriesSettings>, PlanSettings>;
+    Memo<Soils, SoilKey> soils_;
+    Memo<Regions, std::tuple<int, RegionSettings>> regions_;
+    Memo<Cover, std::tuple<int, CoverSettings>> cover_;
+    Memo<LedgerMaps, OnSoils<LedgerMapSettings>> ledger_maps_;
+    Memo<Water::Stations, WeatherSettings> stations_;
+    Memo<Water, OnSoils<WaterSettings>> water_{2};
+    Memo<WaterSeries, OnSoils<SeriesSettings>> series_;
+    Memo<Plan, PlanKey> plan_{2};
 };
 
 }  // namespace peatvox

@@ -65,7 +65,7 @@ RunColumns DeviceTables::send(const Assignment& work) {
                             .yearly_values = static_cast<std::uint32_t>(yearly_value_count(setup)),
                             .series_values = static_cast<std::uint32_t>(series_value_count(setup)),
                             .station_count = static_cast<std::uint32_t>(plan.station_count),
-                            .all_land_sinks = setup.scenario.flag("processes.deep_subsidence"),
+                            .all_land_sinks = setup.plan->all_land_sinks,
                             .use_of_track = use_of_track,
                             .land_changes = land_changes},
                    .year_count = work.request.year_count,

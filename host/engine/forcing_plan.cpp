@@ -1,7 +1,5 @@
 #include "host/engine/forcing_plan.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -18,52 +16,22 @@ int seasonal_samples(double aeration_length_m) {
     return std::clamp(static_cast<int>(std::ceil(2.4 / aeration_length_m - 1e-6)), 6, 36);
 }
 
-Parameters read_parameters(const Scenario& scenario, const Site& site) {
-    const float floor = scenario.single("oxidation.min_organic_fraction");
+Parameters derive_parameters(const ForcingSettings& settings, const Site& site) {
+    Parameters p = settings.parameters;
+    const float floor = settings.min_organic_fraction;
+    const float rich = std::min(p.thinning_midpoint + 3 * p.thinning_width, 0.999999F);
     const Material& sand = site.soils->materials().find_or_built_in(0, lithoclass::sand);
-    const float rich = std::min(
-        scenario.single("oxidation.thinning_midpoint") + 3 * scenario.single("oxidation.thinning_width"), 0.999999F);
-    const WaterMode mode = Water::mode_of(scenario);
-    Parameters p{
-        .mode = mode,
-        .samples = mode == WaterMode::seasonal ? seasonal_samples(scenario.number("oxidation.aeration_length_m")) : 0,
-        // Well clear of where it turns lean, and of the floor.
-        .rich_layer_fraction = std::max(rich + 0.15F, floor + 0.6F),
-        .aeration_length_m = scenario.single("oxidation.aeration_length_m"),
-        .max_depth_m = scenario.single("oxidation.max_depth_m"),
-        .floor_per_mineral = floor / (1 - floor),
-        .t_co2_ha_per_kg_m2 = static_cast<float>(scenario.number("oxidation.carbon_fraction") * co2_per_c * 10),
-        .thinning_midpoint = scenario.single("oxidation.thinning_midpoint"),
-        .thinning_width = scenario.single("oxidation.thinning_width"),
-        .rich_per_mineral = rich / (1 - rich),
-        .damp_depth_m = scenario.single("ledger.damp_depth_m"),
-        .dry_depth_m = scenario.single("ledger.dry_depth_m"),
-        .damp_n2o_share = scenario.single("ledger.damp_n2o_share"),
-        .drained_depth_m = scenario.single("ledger.drained_depth_m"),
-        .entry_resistance_days = scenario.single("groundwater.entry_resistance_days"),
-        .transmissivity_m2_day = scenario.single("groundwater.transmissivity_m2_day"),
-        .specific_yield = scenario.single("groundwater.specific_yield"),
-        .drain_resistance_days = scenario.single("groundwater.drain_resistance_days"),
-        .full_evaporation_m = scenario.single("groundwater.full_evaporation_m"),
-        .no_evaporation_m = scenario.single("groundwater.no_evaporation_m"),
-        .level_percentile =
-            scenario.has("groundwater.level_percentile") ? scenario.single("groundwater.level_percentile") : -1,
-        .ripe_n = scenario.single("processes.ripe_n"),
-        .ripening_per_year = static_cast<float>(-std::expm1(-1 / scenario.number("processes.ripening_years"))),
-        .fill_dry_n_m3 = sand.dry_n_m3,
-        .fill_submerged_n_m3 = sand.wet_n_m3 - water_weight_n_m3,
-        .atlantis_kg_m3_day = scenario.has("oxidation.atlantis_rate_kg_m3_day")
-                                  ? scenario.single("oxidation.atlantis_rate_kg_m3_day")
-                                  : 0,
-        .no_oxidation_m = scenario.single("oxidation.no_oxidation_thickness_m"),
-        .has_fill = scenario.flag("processes.fill"),
-        .has_yearly_maps = !site.water->yearly.empty(),
-        .atlantis_law = scenario.text("oxidation.law") == "atlantis",
-        .consolidation = scenario.flag("processes.consolidation"),
-        .shrinkage = scenario.flag("processes.shrinkage"),
-    };
-    p.extended = p.atlantis_law || p.consolidation || p.shrinkage || p.has_fill ||
-                 scenario.flag("processes.deep_subsidence") || scenario.has("processes.parameters");
+    p.samples = p.mode == WaterMode::seasonal ? seasonal_samples(settings.aeration_length_m) : 0;
+    p.rich_layer_fraction = std::max(rich + 0.15F, floor + 0.6F);  // well clear of turning lean, and of the floor
+    p.floor_per_mineral = floor / (1 - floor);
+    p.rich_per_mineral = rich / (1 - rich);
+    p.t_co2_ha_per_kg_m2 = static_cast<float>(settings.carbon_fraction * co2_per_c * 10);
+    p.ripening_per_year = static_cast<float>(-std::expm1(-1 / settings.ripening_years));
+    p.fill_dry_n_m3 = sand.dry_n_m3;
+    p.fill_submerged_n_m3 = sand.wet_n_m3 - water_weight_n_m3;
+    p.has_yearly_maps = !site.water->yearly.empty();
+    p.extended = p.atlantis_law || p.consolidation || p.shrinkage || p.has_fill || settings.sinks_deep ||
+                 settings.has_parameter_table;
     return p;
 }
 
@@ -76,11 +44,8 @@ public:
         double mean_c, deficit_mm;
     };
 
-    WeatherBook(const Scenario& scenario, const Water& water, Forcing& forcing, Reporter& reporter)
-        : water_(water), forcing_(forcing), reporter_(reporter) {
-        for (const char* name : {"winter_rain", "summer_rain", "winter_evaporation", "summer_evaporation"})
-            factors_.push_back(scenario.schedule(fmt::format("climate.{}_factor", name)));
-    }
+    WeatherBook(const std::array<Schedule, 4>& factors, const Water& water, Forcing& forcing, Reporter& reporter)
+        : water_(water), forcing_(forcing), reporter_(reporter), factors_(factors) {}
 
     const Year& at(std::size_t station, int record_year, int calendar_year) {
         const std::array factors{factors_[0].at(calendar_year), factors_[1].at(calendar_year),
@@ -130,7 +95,7 @@ private:
     const Water& water_;
     Forcing& forcing_;
     Reporter& reporter_;
-    std::vector<Schedule> factors_;
+    const std::array<Schedule, 4>& factors_;
     std::map<std::pair<std::size_t, int>, Record> records_;
     std::map<std::tuple<std::size_t, int, std::array<double, 4>>, Year> years_;
 };
@@ -142,113 +107,77 @@ struct Draft {
     int record_year = 0;
 };
 
-constexpr std::array<std::pair<const char*, Adjustment YearForcing::*>, 5> level_settings{
-    {{"raise_m", &YearForcing::raise_m},
-     {"indexation", &YearForcing::indexation},
-     {"summer_depth_m", &YearForcing::summer_depth_m},
-     {"winter_depth_m", &YearForcing::winter_depth_m},
-     {"pressure_depth_m", &YearForcing::pressure_depth_m}}};
+struct Level {
+    std::optional<Schedule> LevelSchedules::*schedule;
+    Adjustment YearForcing::*adjustment;
+    bool adds_up;  ///< or else a measure replaces it
+};
 
-std::vector<Draft> scenario_years(const Scenario& scenario, const Site& site) {
-    const int start = scenario.start_year();
-    std::vector<Draft> years(scenario.year_count());
-    const auto add_schedule = [&](const std::string& key, Adjustment YearForcing::*member) {
-        if (!Water::goes_by_year(scenario, key)) return;
-        const Schedule schedule = scenario.schedule(key);
-        for (int year = 0; year < std::ssize(years); ++year)
-            (years[year].forcing.*member).add = static_cast<float>(schedule.at(start + year));
-    };
-    for (const auto& [name, member] : level_settings) add_schedule(std::string("groundwater.") + name, member);
-    add_schedule("drought.lowest_drop_m", &YearForcing::drought_drop_m);
-    const Schedule warming_c = scenario.schedule("climate.warming_c");
-    const std::vector<int> droughts = scenario.integers("drought.years");
-    const std::vector<int> records = replayed_years(scenario, scenario.integers("weather.years"));
-    for (int year = 0; year < std::ssize(years); ++year) {
-        Draft& draft = years[year];
-        const bool is_listed =
-            !scenario.has("drought.years") || std::ranges::find(droughts, start + year) != droughts.end();
-        if (!is_listed || (year + 1) % scenario.integer("drought.every") != 0) draft.forcing.drought_drop_m = {0, 0};
-        if (scenario.has("atlantis.stage_indexation")) draft.forcing.indexation = {};
-        if (site.series) draft.forcing.series_year = site.series->year_index(year);
-        draft.warming_c = warming_c.at(start + year);
-        draft.record_year = records[year];
+constexpr std::array<Level, 6> levels{{{&LevelSchedules::raise_m, &YearForcing::raise_m, true},
+                                       {&LevelSchedules::indexation, &YearForcing::indexation, false},
+                                       {&LevelSchedules::summer_depth_m, &YearForcing::summer_depth_m, false},
+                                       {&LevelSchedules::winter_depth_m, &YearForcing::winter_depth_m, false},
+                                       {&LevelSchedules::pressure_depth_m, &YearForcing::pressure_depth_m, false},
+                                       {&LevelSchedules::lowest_drop_m, &YearForcing::drought_drop_m, true}}};
+
+bool is_drought_year(const ForcingSettings& settings, int index) {
+    const auto& listed = settings.drought_years;
+    return (!listed || std::ranges::count(*listed, settings.period.start_year + index) > 0) &&
+           (index + 1) % settings.drought_every == 0;
+}
+
+std::vector<Draft> scenario_years(const ForcingSettings& settings, const Site& site) {
+    std::vector<Draft> years(settings.period.year_count);
+    const std::vector<int> records = replayed_years(settings.period, settings.weather_years);
+    for (int index = 0; index < std::ssize(years); ++index) {
+        const int year = settings.period.start_year + index;
+        Draft& draft = years[index];
+        for (const Level& level : levels) {
+            if (const auto& schedule = settings.levels.*level.schedule)
+                (draft.forcing.*level.adjustment).add = static_cast<float>(schedule->at(year));
+        }
+        if (!is_drought_year(settings, index)) draft.forcing.drought_drop_m = {0, 0};
+        if (settings.has_indexation_maps) draft.forcing.indexation = {};
+        if (site.series) draft.forcing.series_year = site.series->year_index(index);
+        draft.warming_c = settings.warming_c.at(year);
+        draft.record_year = records[index];
     }
     return years;
 }
 
-void apply_measure(const Scenario& measure, const Scenario& scenario, int first_year, std::vector<Draft>& years) {
-    const int start = scenario.start_year();
-    const int end =
-        std::min(static_cast<int>(years.size()),
-                 measure.has("measures.last_year") ? measure.integer("measures.last_year") - start + 1 : INT32_MAX);
-    const auto each_year = [&](const std::string& name, const auto& change) {
-        if (!measure.has("measures." + name)) return;
-        const Schedule schedule = measure.schedule("measures." + name);
-        for (int year = first_year; year < end; ++year)
-            change(years[year], static_cast<float>(schedule.at(start + year)));
-    };
-    for (const auto& setting : level_settings) {
-        each_year(setting.first, [&](Draft& draft, float value) {
-            Adjustment& adjustment = draft.forcing.*setting.second;
-            adjustment =
-                setting.second == &YearForcing::raise_m ? Adjustment{1, adjustment.add + value} : Adjustment{0, value};
-        });
-    }
-    each_year("lowest_drop_m", [](Draft& draft, float value) { draft.forcing.drought_drop_m.add += value; });
-    each_year("warming_c", [](Draft& draft, float value) { draft.warming_c += value; });
-    const std::vector<int> records = replayed_years(scenario, measure.integers("measures.weather_years"));
-    for (int year = first_year; year < end; ++year) {
-        if (measure.has("measures.infiltration"))
-            years[year].forcing.infiltration = {0, infiltration_code(measure.text("measures.infiltration"))};
-        if (measure.has("measures.weather_years")) years[year].record_year = records[year];
-    }
-}
-
-/// A setting that does nothing in this mode would pass for a measure without effect.
-void warn_of_idle_settings(const Scenario& scenario, Reporter& reporter) {
-    const WaterMode mode = Water::mode_of(scenario);
-    const auto warn_if = [&](bool is_idle, const Scenario& holder, const char* key, const char* reason) {
-        if (is_idle && holder.has(key) && holder.text(key) != "none")
-            reporter.warn(fmt::format("{} has no effect: {}.", holder.place(key), reason));
-    };
-    constexpr const char* needs_ditch = "it needs groundwater.mode = \"ditch\"";
-    constexpr const char* needs_seasonal =
-        "it needs groundwater.mode = \"seasonal\"; elsewhere the weather brings the drought";
-    warn_if(mode != WaterMode::ditch, scenario, "groundwater.infiltration", needs_ditch);
-    for (const char* key : {"climate.summer_rain_factor", "climate.winter_rain_factor",
-                            "climate.summer_evaporation_factor", "climate.winter_evaporation_factor"})
-        warn_if(mode != WaterMode::ditch, scenario, key, needs_ditch);
-    warn_if(mode != WaterMode::seasonal, scenario, "drought.lowest_drop_m", needs_seasonal);
-    for (const char* key : {"drought.years", "drought.every"})
-        warn_if(!scenario.has("drought.lowest_drop_m"), scenario, key, "drought.lowest_drop_m is not given");
-    warn_if(!scenario.flag("processes.fill"), scenario, "fill.thickness_m", "processes.fill is off");
-    for (const char* key : {"deep_subsidence.rate_mm", "atlantis.deep_subsidence"})
-        warn_if(!scenario.flag("processes.deep_subsidence"), scenario, key, "processes.deep_subsidence is off");
-    warn_if(scenario.text("oxidation.law") == "atlantis", scenario, "climate.warming_c",
-            "Atlantis's rate does not follow the temperature");
-    for (const Scenario& measure : scenario.entries("measures")) {
-        for (const char* key :
-             {"measures.infiltration", "measures.summer_depth_m", "measures.winter_depth_m", "measures.weather_years"})
-            warn_if(mode != WaterMode::ditch, measure, key, needs_ditch);
-        warn_if(mode != WaterMode::seasonal, measure, "measures.lowest_drop_m", needs_seasonal);
+void apply_measure(const MeasureAmounts& measure, const Period& period, int first_year, std::vector<Draft>& years) {
+    const int end = std::min(period.year_count, measure.last_year.value_or(period.end_year()) - period.start_year + 1);
+    const std::vector<int> records = replayed_years(period, measure.weather_years.value_or(std::vector<int>()));
+    for (int index = first_year; index < end; ++index) {
+        const int year = period.start_year + index;
+        Draft& draft = years[index];
+        for (const Level& level : levels) {
+            const auto& schedule = measure.levels.*level.schedule;
+            if (!schedule) continue;
+            Adjustment& adjustment = draft.forcing.*level.adjustment;
+            if (!level.adds_up) adjustment = {0, 0};
+            adjustment.add += static_cast<float>(schedule->at(year));
+        }
+        if (measure.warming_c) draft.warming_c += static_cast<float>(measure.warming_c->at(year));
+        if (measure.infiltration) draft.forcing.infiltration = {0, infiltration_code(*measure.infiltration)};
+        if (measure.weather_years) draft.record_year = records[index];
     }
 }
 
 std::vector<Draft> variant_years(std::vector<Draft> years, const Variant& variant, const Plan& plan,
-                                 const Scenario& scenario) {
-    const std::vector<Scenario> measures = scenario.entries("measures");
+                                 const ForcingSettings& settings) {
     for (const std::size_t number : variant.rules) {
         const Rule& rule = plan.rules[number];
-        if (rule.measure >= 0) apply_measure(measures[rule.measure], scenario, rule.first_year, years);
+        if (rule.measure >= 0) apply_measure(settings.measures[rule.measure], settings.period, rule.first_year, years);
         for (int year = rule.first_year; year < std::ssize(years); ++year)
             years[year].forcing.raise_m.add += static_cast<float>(rule.raise_m);
     }
     bool has_started = false;
-    bool awaits_fill = scenario.flag("processes.fill");
-    const int fill_year = scenario.has("fill.year") ? scenario.integer("fill.year") - scenario.start_year() : 0;
+    bool awaits_fill = settings.parameters.has_fill;
+    const int fill_year = settings.fill_year - settings.period.start_year;
     for (int year = 0; year < std::ssize(years); ++year) {
         YearForcing& forcing = years[year].forcing;
-        if (Water::mode_of(scenario) != WaterMode::seasonal) forcing.drought_drop_m = {0, 0};
+        if (settings.parameters.mode != WaterMode::seasonal) forcing.drought_drop_m = {0, 0};
         forcing.is_submerged = std::prev(variant.is_water_from.upper_bound(year))->second;
         if (forcing.is_submerged) continue;
         forcing.is_first = !std::exchange(has_started, true);
@@ -257,54 +186,62 @@ std::vector<Draft> variant_years(std::vector<Draft> years, const Variant& varian
     return years;
 }
 
+/// Appends the years of one group of columns. `station` is absent where no daily weather drives them.
+void add_group(const std::vector<Draft>& drafts, std::optional<std::size_t> station, const ForcingSettings& settings,
+               double temperature_factor, WeatherBook& weather, Forcing& forcing) {
+    ForcingExtremes& extreme = forcing.extremes.emplace_back();
+    for (int index = 0; index < forcing.year_count; ++index) {
+        YearForcing& year = forcing.years.emplace_back(drafts[index].forcing);
+        double mean_c = settings.temperature.mean_c;
+        if (station) {
+            const WeatherBook::Year& days =
+                weather.at(*station, drafts[index].record_year, settings.period.start_year + index);
+            year.weather = days.choice;
+            year.days = days.days;
+            mean_c = days.mean_c;
+        }
+        year.decay_per_year = static_cast<float>(
+            settings.decay_per_year * std::pow(settings.temperature.q10, (mean_c + drafts[index].warming_c - 10) / 10));
+        year.decays_slowly = 1.01 * year.decay_per_year * temperature_factor < small_decay;
+        const YearForcing* before = index > 0 ? &year - 1 : nullptr;
+        year.repeats_decay =
+            before != nullptr && !before->is_submerged && before->decay_per_year == year.decay_per_year;
+        extreme.deepening_m = std::max(extreme.deepening_m, year.drought_drop_m.add - year.raise_m.add);
+        extreme.thinning_per_year =
+            std::max(extreme.thinning_per_year, static_cast<float>(year.decay_per_year * temperature_factor));
+    }
+}
+
+double mean_deficit_mm(const Plan& plan, WeatherBook& weather, int record_year, int calendar_year) {
+    double sum_mm = 0;
+    double cells = 0;
+    for (std::size_t station = 0; station < plan.station_count; ++station) {
+        const auto weight = static_cast<double>(plan.station_cells[station]);
+        if (weight > 0) sum_mm += weight * weather.at(station, record_year, calendar_year).deficit_mm;
+        cells += weight;
+    }
+    return sum_mm / std::max(cells, 1.0);
+}
+
 }  // namespace
 
-ForcingPlan::ForcingPlan(const Scenario& scenario, const Site& site, const Plan& plan, Reporter& reporter)
-    : forcing{read_parameters(scenario, site), scenario.year_count()} {
-    warn_of_idle_settings(scenario, reporter);
-    const double temperature_factor = fit_temperature(scenario, forcing);
-    const double decay_per_year = scenario.number("oxidation.decay_per_year");
-    const double q10 = scenario.number("oxidation.q10");
-    const double usual_c = scenario.number("climate.mean_c");
-    const int start = scenario.start_year();
-    const std::vector<Draft> base = scenario_years(scenario, site);
-    WeatherBook weather(scenario, *site.water, forcing, reporter);
+ForcingPlan::ForcingPlan(const ForcingSettings& settings, const Site& site, const Plan& plan, Reporter& reporter)
+    : forcing{derive_parameters(settings, site), settings.period.year_count} {
+    for (const std::string& warning : settings.idle) reporter.warn(warning);
+    const double temperature_factor = fit_temperature(settings.temperature, forcing);
+    const std::vector<Draft> base = scenario_years(settings, site);
+    WeatherBook weather(settings.weather_factors, *site.water, forcing, reporter);
     for (const Variant& variant : plan.fates.variants) {
-        const std::vector<Draft> drafts = variant_years(base, variant, plan, scenario);
+        const std::vector<Draft> drafts = variant_years(base, variant, plan, settings);
         for (std::size_t station = 0; station < plan.station_count; ++station) {
-            ForcingExtremes& extreme = forcing.extremes.emplace_back();
-            for (int index = 0; index < forcing.year_count; ++index) {
-                YearForcing& year = forcing.years.emplace_back(drafts[index].forcing);
-                double mean_c = usual_c;
-                if (forcing.parameters.mode == WaterMode::ditch && plan.station_cells[station] > 0) {
-                    const WeatherBook::Year& days = weather.at(station, drafts[index].record_year, start + index);
-                    year.weather = days.choice;
-                    year.days = days.days;
-                    mean_c = days.mean_c;
-                }
-                year.decay_per_year =
-                    static_cast<float>(decay_per_year * std::pow(q10, (mean_c + drafts[index].warming_c - 10) / 10));
-                year.decays_slowly = 1.01 * year.decay_per_year * temperature_factor < small_decay;
-                const YearForcing* before = index > 0 ? &year - 1 : nullptr;
-                year.repeats_decay =
-                    before != nullptr && !before->is_submerged && before->decay_per_year == year.decay_per_year;
-                extreme.deepening_m = std::max(extreme.deepening_m, year.drought_drop_m.add - year.raise_m.add);
-                extreme.thinning_per_year =
-                    std::max(extreme.thinning_per_year, static_cast<float>(year.decay_per_year * temperature_factor));
-            }
+            const bool has_weather = forcing.parameters.mode == WaterMode::ditch && plan.station_cells[station] > 0;
+            add_group(drafts, has_weather ? std::optional(station) : std::nullopt, settings, temperature_factor,
+                      weather, forcing);
         }
     }
-    if (site.water->stations->empty()) return;
-    for (int index = 0; index < forcing.year_count; ++index) {
-        double sum_mm = 0;
-        double cells = 0;
-        for (std::size_t station = 0; station < plan.station_count; ++station) {
-            const auto weight = static_cast<double>(plan.station_cells[station]);
-            if (weight > 0) sum_mm += weight * weather.at(station, base[index].record_year, start + index).deficit_mm;
-            cells += weight;
-        }
-        rainfall_deficit_mm.push_back(sum_mm / std::max(cells, 1.0));
-    }
+    for (int index = 0; index < forcing.year_count && !site.water->stations->empty(); ++index)
+        rainfall_deficit_mm.push_back(
+            mean_deficit_mm(plan, weather, base[index].record_year, settings.period.start_year + index));
 }
 
 }  // namespace peatvox

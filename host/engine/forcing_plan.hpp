@@ -1,12 +1,13 @@
 #pragma once
 
 #include "host/engine/plan.hpp"
+#include "io/scenario/forcing_settings.hpp"
 
 namespace peatvox {
 
 /// The yearly forcing of every group of columns, and what follows from it.
 struct ForcingPlan {
-    ForcingPlan(const Scenario& scenario, const Site& site, const Plan& plan, Reporter& reporter);
+    ForcingPlan(const ForcingSettings& settings, const Site& site, const Plan& plan, Reporter& reporter);
 
     Forcing forcing;
     std::vector<double> rainfall_deficit_mm;  ///< by year; empty without weather

@@ -15,41 +15,41 @@ std::size_t sum_count(const PreparedRun& setup, const Request& request) {
     return request.year_count * setup.site.regions->names().size() * land_use_count * column::all_sums + 1;
 }
 
+std::vector<int> map_year_indices(const OutputSettings& output) {
+    const Period& period = output.period;
+    std::set<int> years;
+    for (const int year : output.map_years.value) {
+        if (year < period.start_year || year > period.end_year()) {
+            throw InputError(fmt::format("{} has {}, which is outside the run. Give years from start_year to end_year.",
+                                         output.map_years.place.text, year));
+        }
+        years.insert(year - period.start_year);
+    }
+    for (int year = 0; output.map_every && year < period.year_count; year += *output.map_every) years.insert(year);
+    return {years.begin(), years.end()};
+}
+
+int most_voxels(const PreparedRun& setup) {
+    const Subsurface& subsurface = setup.site.landscape->subsurface();
+    if (subsurface.kind != Subsurface::Kind::geotop)
+        throw InputError(setup.output.voxels.place.text +
+                         " needs GeoTOP's voxels, which this subsurface has not. Switch it off.");
+    std::uint32_t most = 1;
+    for (const Plan::Column& column : setup.plan->columns)
+        most = std::max(most, subsurface.first_voxel[column.cell + 1] - subsurface.first_voxel[column.cell]);
+    return static_cast<int>(most);
+}
+
 }  // namespace
 
 Request Request::of(const PreparedRun& setup) {
-    const Scenario& scenario = setup.scenario;
-    Request request{scenario.year_count()};
-    std::set<int> years;
-    for (const int year : scenario.integers("output.map_years")) {
-        if (year < scenario.start_year() || year - scenario.start_year() >= request.year_count) {
-            throw InputError(fmt::format("{} has {}, which is outside the run. Give years from start_year to end_year.",
-                                         scenario.place("output.map_years"), year));
-        }
-        years.insert(year - scenario.start_year());
-    }
-    if (!scenario.has("output.map_years")) years = {0, request.year_count - 1};
-    for (int year = 0; scenario.has("output.map_every") && year < request.year_count;
-         year += scenario.integer("output.map_every"))
-        years.insert(year);
-    request.map_years.assign(years.begin(), years.end());
-    if (scenario.flag("output.voxels")) {
-        const Subsurface& subsurface = setup.site.landscape->subsurface();
-        if (subsurface.kind != Subsurface::Kind::geotop)
-            throw InputError(scenario.place("output.voxels") +
-                             " needs GeoTOP's voxels, which this subsurface has not. Switch it off.");
-        request.voxel_depth = 1;
-        for (const Plan::Column& column : setup.plan->columns) {
-            request.voxel_depth = std::max(
-                request.voxel_depth,
-                static_cast<int>(subsurface.first_voxel[column.cell + 1] - subsurface.first_voxel[column.cell]));
-        }
-    }
+    Request request{setup.output.period.year_count, map_year_indices(setup.output)};
+    if (setup.output.voxels.value) request.voxel_depth = most_voxels(setup);
     const auto memory_bytes = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGE_SIZE));
     if (request.outcome_bytes(setup) > memory_bytes) {
         throw InputError(
             fmt::format("{}: the results need {} MB, and this computer has {} MB. Ask for fewer map years or regions.",
-                        scenario.place("output.map_years"), request.outcome_bytes(setup) >> 20, memory_bytes >> 20));
+                        setup.output.map_years.place.text, request.outcome_bytes(setup) >> 20, memory_bytes >> 20));
     }
     return request;
 }

@@ -27,32 +27,42 @@ void add_unchanging_values(float share, const std::array<float, unchanging::rows
             unchanging::organic_subsidence_mm);
 }
 
-/// One thread's sums, all exact.
-struct Tally {
-    std::vector<Fixed> unchanging, idle_land;
-    std::vector<std::size_t> station_cells;
-    std::array<Fixed, 3> skipped{};
-};
-
 constexpr std::array skip_reasons{"have no soil layers or ground level",
                                   "lack groundwater data or another map that their column needs",
                                   "have forest but no wood production"};
 
 }  // namespace
 
-Plan::Plan(const Scenario& scenario, const Site& site, Reporter& reporter)
-    : rules(read_rules(scenario, site.regions->names())),
+/// One thread's sums, all exact.
+struct Plan::Tally {
+    std::vector<Fixed> unchanging, idle_land;
+    std::vector<std::size_t> station_cells;
+    std::array<Fixed, 3> skipped{};
+
+    void add(const Tally& more) {
+        const auto add_each = [](auto& to, const auto& from) {
+            std::ranges::transform(to, from, to.begin(), std::plus<>());
+        };
+        add_each(unchanging, more.unchanging);
+        add_each(idle_land, more.idle_land);
+        add_each(station_cells, more.station_cells);
+        add_each(skipped, more.skipped);
+    }
+};
+
+Plan::Plan(const PlanSettings& settings, const Site& site, Reporter& reporter)
+    : rules(read_rules(settings, site.regions->names())),
       station_count(std::max<std::size_t>(site.water->stations->size(), 1)),
+      all_land_sinks(settings.all_land_sinks),
       zoning_(rules, site.cells(), *site.regions, *site.soils, fates) {
     has_later_changes_ =
         std::ranges::any_of(fates.tracks, [](const Track& track) { return track.from_year.size() > 1; });
-    find_columns(scenario, site, reporter);
+    keep_sums(find_columns(site), site, reporter);
     order_columns(site);
 }
 
-void Plan::find_columns(const Scenario& scenario, const Site& site, Reporter& reporter) {
+Plan::Tally Plan::find_columns(const Site& site) {
     const std::size_t cell_count = site.cells().size();
-    const bool all_land_sinks = scenario.flag("processes.deep_subsidence");
     const std::size_t track_count = fates.tracks.size();
     std::vector<bool> has_forest;
     for (const Track& track : fates.tracks)
@@ -116,6 +126,13 @@ void Plan::find_columns(const Scenario& scenario, const Site& site, Reporter& re
                 });
         }
     });
+    join_columns(by_range);
+    for (std::size_t thread = 1; thread < tallies.size(); ++thread) tallies.front().add(tallies[thread]);
+    return std::move(tallies.front());
+}
+
+void Plan::join_columns(const std::vector<std::vector<Column>>& by_range) {
+    const std::size_t cell_count = zone_of_cell_.size();
     reserve_large(columns, std::transform_reduce(by_range.begin(), by_range.end(), std::size_t{0}, std::plus<>(),
                                                  [](const std::vector<Column>& found) { return found.size(); }));
     for (std::size_t range = 0; range < by_range.size(); ++range) {
@@ -125,15 +142,9 @@ void Plan::find_columns(const Scenario& scenario, const Site& site, Reporter& re
         columns.insert(columns.end(), by_range[range].begin(), by_range[range].end());
     }
     first_column_.back() = columns.size();
+}
 
-    Tally& total = tallies.front();
-    const auto add = [](auto& to, const auto& from) { std::ranges::transform(to, from, to.begin(), std::plus<>()); };
-    for (std::size_t thread = 1; thread < tallies.size(); ++thread) {
-        add(total.unchanging, tallies[thread].still);
-        add(total.idle_land, tallies[thread].idle_land);
-        add(total.station_cells, tallies[thread].station_cells);
-        add(total.skipped, tallies[thread].skipped);
-    }
+void Plan::keep_sums(Tally total, const Site& site, Reporter& reporter) {
     still_sums = std::move(total.unchanging);
     station_cells = std::move(total.station_cells);
     for (const Fixed land : total.idle_land) still_land_cells.push_back(static_cast<float>(from_fixed(land)));

@@ -50,7 +50,7 @@ inline std::array<float, unchanging::rows> unchanging_values(const Site& site, s
 /// each variant of its water, if its soil can change at all.
 class Plan {
 public:
-    Plan(const Scenario& scenario, const Site& site, Reporter& reporter);
+    Plan(const PlanSettings& settings, const Site& site, Reporter& reporter);
 
     struct Column {
         std::uint32_t cell;
@@ -107,10 +107,14 @@ public:
     std::vector<float> still_land_cells;  ///< per level area: its land without a column
     std::vector<std::size_t> station_cells;
     double skipped_ha = 0;
+    bool all_land_sinks = false;  ///< by deep subsidence, so that every cell with land has a column
 
 private:
     static constexpr std::uint16_t skipped = 0xFFFF;
-    void find_columns(const Scenario& scenario, const Site& site, Reporter& reporter);
+    struct Tally;
+    Tally find_columns(const Site& site);
+    void join_columns(const std::vector<std::vector<Column>>& by_range);
+    void keep_sums(Tally total, const Site& site, Reporter& reporter);
     void order_columns(const Site& site);
 
     Zoning zoning_;

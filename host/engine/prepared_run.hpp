@@ -3,6 +3,7 @@
 #include "host/engine/forcing_plan.hpp"
 #include "host/engine/plan.hpp"
 #include "host/site/factors.hpp"
+#include "io/scenario/output_settings.hpp"
 
 namespace peatvox {
 
@@ -13,6 +14,7 @@ struct PreparedRun {
     std::shared_ptr<const Plan> plan;
     ForcingPlan drivers;
     Factors factors;
+    OutputSettings output{scenario};
 
     [[nodiscard]] const Parameters& parameters() const { return drivers.forcing.parameters; }
 };

@@ -62,7 +62,7 @@ void ResidentCells::choose_cells(const PreparedRun& setup) {
     const bool has_new_areas = changes(water_, site.water) && level_areas_ != site.water->level_areas;
     std::vector<std::uint32_t> cells;
     if (has_new_cells) {
-        const bool all_land_sinks = setup.scenario.flag("processes.deep_subsidence");
+        const bool all_land_sinks = setup.plan->all_land_sinks;
         const bool reads_chances = site.soils->rules().lithology != Lithology::most_likely;
         is_held_.assign(site.cells().size(), false);
         for (std::uint32_t cell = 0; cell < is_held_.size(); ++cell) {

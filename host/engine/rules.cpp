@@ -21,11 +21,10 @@ std::bitset<land_use_count> land_use_set(const std::vector<std::string>& names, 
     return set;
 }
 
-std::vector<std::size_t> region_numbers(const Scenario& settings, const std::string& key,
-                                        const std::vector<std::string>& names) {
+std::vector<std::size_t> region_numbers(const Placed<Names>& listed, const Names& regions) {
     std::vector<std::size_t> numbers;
-    for (const std::string& name : settings.texts(key))
-        numbers.push_back(find_region(names, name, settings.place(key)));
+    numbers.reserve(listed.value.size());
+    for (const std::string& name : listed.value) numbers.push_back(find_region(regions, name, listed.place.text));
     return numbers;
 }
 
@@ -37,13 +36,31 @@ void keep_regions(Rule& rule, const std::vector<std::size_t>& listed, bool keeps
     }
 }
 
-Rule placed_rule(const Scenario& entry, const std::string& prefix, int start_year,
-                 const std::vector<std::string>& regions) {
-    Rule rule{.place = entry.place(prefix + "first_year"), .polygon = entry.points(prefix + "polygon")};
-    rule.place.erase(rule.place.rfind(": "));
-    if (entry.has(prefix + "first_year"))
-        rule.first_year = std::max(entry.integer(prefix + "first_year") - start_year, 0);
-    keep_regions(rule, region_numbers(entry, prefix + "regions", regions), true, regions.size());
+Rule within(const PlanSettings::Scope& scope, const Names& regions, Rule rule = {}) {
+    rule.place = scope.place.text;
+    rule.first_year = scope.first_year;
+    rule.polygon = scope.polygon;
+    keep_regions(rule, region_numbers(scope.regions, regions), true, regions.size());
+    return rule;
+}
+
+Rule change_rule(const PlanSettings::Change& change, const Names& regions) {
+    Rule rule = within(change.scope, regions);
+    if (!change.from || !change.to) throw InputError(rule.place + ": a change needs from and to. Name the land uses.");
+    keep_regions(rule, region_numbers(change.except_regions, regions), false, regions.size());
+    rule.peatland_only = change.peatland_only;
+    rule.from = land_use_set(*change.from, rule.place);
+    rule.to = land_use_named(*change.to, rule.place);
+    rule.share = change.share;
+    rule.raise_m = change.raise_m;
+    return rule;
+}
+
+Rule measure_rule(const PlanSettings::Measure& measure, int number, const Names& regions) {
+    Rule rule = within(measure.scope, regions);
+    rule.from = land_use_set(measure.land_uses, rule.place);
+    if (rule.from.none()) rule.from.set();
+    rule.measure = number;
     return rule;
 }
 
@@ -113,7 +130,7 @@ std::vector<Rule> sres_rules(const SresSettings& sres, std::size_t region_count)
         const double raise_m = is_marsh(to)                ? sres.marsh_raise_m
                                : to == LandUse::meadowbird ? sres.meadowbird_raise_m
                                                            : 0;
-        rules.push_back({.place = "land_use.sres",
+        rules.push_back({.place = "SRES " + sres.name,
                          .peatland_only = true,
                          .from = land_use_set(from, ""),
                          .to = to,
@@ -130,61 +147,25 @@ std::vector<Rule> sres_rules(const SresSettings& sres, std::size_t region_count)
     return rules;
 }
 
-std::vector<Rule> read_rules(const Scenario& scenario, const std::vector<std::string>& region_names) {
+std::vector<Rule> read_rules(const PlanSettings& settings, const std::vector<std::string>& region_names) {
     std::vector<Rule> rules;
     Faults faults;
     faults.attempt([&] {
+        const PlanSettings::Sres& sres = settings.sres;
         rules = sres_rules(
-            {scenario.text("land_use.sres"), region_numbers(scenario, "land_use.large_polders", region_names),
-             scenario.number("land_use.meadowbird_raise_m"), scenario.number("land_use.marsh_raise_m")},
+            {sres.name, region_numbers(sres.large_polders, region_names), sres.meadowbird_raise_m, sres.marsh_raise_m},
             region_names.size());
-        for (Rule& rule : rules) {
-            keep_regions(rule, region_numbers(scenario, "land_use.sres_regions", region_names), true,
-                         region_names.size());
-            rule.polygon = scenario.points("land_use.sres_polygon");
-        }
+        for (Rule& rule : rules) rule = within(sres.scope, region_names, rule);
     });
-    for (const Scenario& entry : scenario.entries("land_use.changes")) {
-        faults.attempt([&] {
-            const std::string prefix = "land_use.changes.";
-            Rule rule = placed_rule(entry, prefix, scenario.start_year(), region_names);
-            if (!entry.has(prefix + "from") || !entry.has(prefix + "to"))
-                throw InputError(rule.place + ": a change needs from and to. Name the land uses.");
-            keep_regions(rule, region_numbers(entry, prefix + "except_regions", region_names), false,
-                         region_names.size());
-            rule.peatland_only = entry.flag(prefix + "peatland_only");
-            rule.from = land_use_set(entry.texts(prefix + "from"), rule.place);
-            rule.to = land_use_named(entry.text(prefix + "to"), rule.place);
-            rule.share = entry.number(prefix + "share");
-            rule.raise_m = entry.number(prefix + "raise_m");
-            rules.push_back(rule);
-        });
-    }
-    int measure = 0;
-    for (const Scenario& entry : scenario.entries("measures")) {
-        faults.attempt([&] {
-            Rule rule = placed_rule(entry, "measures.", scenario.start_year(), region_names);
-            rule.from = land_use_set(entry.texts("measures.land_uses"), rule.place);
-            if (rule.from.none()) rule.from.set();
-            rule.measure = measure;
-            rules.push_back(rule);
-        });
-        ++measure;
-    }
+    for (const PlanSettings::Change& change : settings.changes)
+        faults.attempt([&] { rules.push_back(change_rule(change, region_names)); });
+    for (int number = 0; number < std::ssize(settings.measures.value); ++number)
+        faults.attempt([&] { rules.push_back(measure_rule(settings.measures.value[number], number, region_names)); });
     if (rules.size() > limits::rules)
         faults.add(fmt::format("{}: with the land-use changes, more than the limit of {} rules. Use maps instead.",
-                               scenario.place("measures"), limits::rules));
+                               settings.measures.place.text, limits::rules));
     faults.throw_if_any();
     return rules;
-}
-
-std::string rules_key(const Scenario& scenario) {
-    std::string key = scenario.fingerprint({"land_use.", "start_year"});
-    for (const Scenario& entry : scenario.entries("measures")) {
-        key += "measure\n" +
-               entry.fingerprint({"measures.first_year", "measures.regions", "measures.polygon", "measures.land_uses"});
-    }
-    return key;
 }
 
 std::vector<LandHistory> LandHistories::of(LandUse use, const std::vector<Rule>& rules, std::uint64_t applying) {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "io/scenario/scenario.hpp"
+#include "io/scenario/plan_settings.hpp"
 #include "model/parcels.hpp"
 
 namespace peatvox {
@@ -39,9 +39,7 @@ struct SresSettings {
 std::vector<Rule> sres_rules(const SresSettings& sres, std::size_t region_count);
 
 /// The SRES preset, the user's changes, then the measures.
-std::vector<Rule> read_rules(const Scenario& scenario, const std::vector<std::string>& region_names);
-/// The settings that decide which land the rules touch and when, but not the measures' amounts.
-std::string rules_key(const Scenario& scenario);
+std::vector<Rule> read_rules(const PlanSettings& settings, const std::vector<std::string>& region_names);
 
 /// The land use of a parcel through the years.
 struct Track {

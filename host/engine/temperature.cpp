@@ -12,10 +12,10 @@ using std::numbers::pi;
 /// The rate of oxidation at a depth on a day, relative to that at the year's mean temperature.
 class TemperatureFactor {
 public:
-    explicit TemperatureFactor(const Scenario& scenario)
-        : log_swing_(std::log(scenario.number("oxidation.q10")) / 10 * scenario.number("climate.amplitude_c")),
-          warmest_day_(scenario.number("climate.warmest_day")),
-          damping_m_(scenario.number("climate.damping_depth_m")) {}
+    explicit TemperatureFactor(const TemperatureSettings& settings)
+        : log_swing_(std::log(settings.q10) / 10 * settings.amplitude_c),
+          warmest_day_(settings.warmest_day),
+          damping_m_(settings.damping_depth_m) {}
 
     double operator()(double depth_m, double day) const {
         return std::exp(log_swing_ * std::exp(-depth_m / damping_m_) *
@@ -91,12 +91,11 @@ EdgeWeight weigh_edge(const TemperatureFactor& factor, double depth_m, int span,
 
 }  // namespace
 
-double fit_temperature(const Scenario& scenario, Forcing& forcing) {
+double fit_temperature(const TemperatureSettings& settings, Forcing& forcing) {
     Parameters& p = forcing.parameters;
-    const TemperatureFactor factor(scenario);
-    choose_slabs(p, scenario.number("climate.damping_depth_m"));
-    if (p.mode == WaterMode::seasonal)
-        weigh_seasonal_samples(factor, scenario.number("groundwater.driest_day"), forcing);
+    const TemperatureFactor factor(settings);
+    choose_slabs(p, settings.damping_depth_m);
+    if (p.mode == WaterMode::seasonal) weigh_seasonal_samples(factor, settings.driest_day, forcing);
     for (int span = 0; p.mode != WaterMode::seasonal && span < spans_per_year; ++span) {
         for (int edge = 0; edge <= p.slabs; ++edge)
             forcing.edge_weights.push_back(weigh_edge(factor, edge * double{p.slab_m}, span, p));

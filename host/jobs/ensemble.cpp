@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <nlohmann/json.hpp>
 
 #include "host/run_record.hpp"
 #include "host/studies/ensemble_maps.hpp"
 #include "host/studies/ensemble_tables.hpp"
+#include "io/scenario/edits.hpp"
 
 namespace peatvox {
 namespace {
@@ -63,10 +65,8 @@ public:
 
 Result run_member(Model& model, const Ensemble& ensemble, std::size_t member, Reporter& reporter) {
     try {
-        const auto setup = model.set_up(
-            ensemble.members.scenario(member).with(
-                {{"output.map_years", ensemble.map_years}, {"output.map_every", nullptr}, {"output.voxels", nullptr}}),
-            reporter);
+        const auto setup =
+            model.set_up(with_maps_only_in(ensemble.members.scenario(member), ensemble.map_years), reporter);
         const Cells& cells = setup->site.cells();
         if (cells.grid() != ensemble.first->site.cells().grid() ||
             cells.indices() != ensemble.first->site.cells().indices()) {
@@ -100,7 +100,7 @@ void write_ensemble(const Model& model, const Ensemble& ensemble, const std::vec
     const PreparedRun& first = *ensemble.first;
     write_ensemble_tables(
         ensemble.members, [&](std::size_t member) { return member_file(parts[part_of[member]], member); },
-        first.scenario.flag("synthetic"), folder, reporter);
+        first.output.is_synthetic, folder, reporter);
     if (!ensemble.map_years.empty()) maps.write(folder.draft("maps.nc"), first, ensemble.map_years, count, reporter);
     nlohmann::json record = describe_run(first, model, ranks);
     record["kind"] = "ensemble";

@@ -60,7 +60,7 @@ void write_voxels(const Result& result, const std::string& path, Reporter& repor
         lost_and_left[1] = static_cast<float>(std::max(start_kg_m2 - lost_kg_m2, 0.0));
         return true;
     };
-    write_maps(path, marked_title(result.setup->scenario), fmt::format("peatvox {}", version()), site.cells(), axis,
+    write_maps(path, marked_title(result.setup->output), fmt::format("peatvox {}", version()), site.cells(), axis,
                {{"organic_lost", "kg m-2", "organic matter that the voxel lost during the run"},
                 {"organic_left", "kg m-2", "organic matter left in the voxel at the end"}},
                values, reporter);
@@ -68,11 +68,10 @@ void write_voxels(const Result& result, const std::string& path, Reporter& repor
 
 }  // namespace
 
-std::string marked_title(const Scenario& scenario) {
-    const std::string title = scenario.has("title") ? scenario.text("title") : "peatvox results";
-    return scenario.flag("synthetic") && lower_case(title).find("synthetic") == std::string::npos
-               ? title + " (synthetic data)"
-               : title;
+std::string marked_title(const OutputSettings& output) {
+    const std::string title = output.title.value_or("peatvox results");
+    return output.is_synthetic && lower_case(title).find("synthetic") == std::string::npos ? title + " (synthetic data)"
+                                                                                           : title;
 }
 
 std::function<void(int, std::span<float>)> grid_rows(const Cells& cells,
@@ -95,7 +94,7 @@ void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporte
             file.close();
         }
     });
-    const Scenario& scenario = result.setup->scenario;
+    const OutputSettings& output = result.setup->output;
     const Cells& cells = result.setup->site.cells();
     const std::vector<int> years = result.map_calendar_years();
     const auto maps = result.maps();
@@ -104,14 +103,14 @@ void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporte
     for (const MapQuantity* map : maps) variables.push_back(map->variable);
     const PieceValues values = [&](std::size_t step, const MapPiece& piece) { result.fill_maps(step, maps, piece); };
     if (!years.empty())
-        write_maps(folder.draft("maps.nc"), marked_title(scenario), fmt::format("peatvox {}", version()), cells,
+        write_maps(folder.draft("maps.nc"), marked_title(output), fmt::format("peatvox {}", version()), cells,
                    time_axis(years), variables, values, reporter);
-    for (std::size_t index = 0; scenario.flag("output.geotiff") && index < years.size() * maps.size(); ++index) {
+    for (std::size_t index = 0; output.geotiff && index < years.size() * maps.size(); ++index) {
         reporter.step("writing GeoTIFFs", static_cast<double>(index) / static_cast<double>(years.size() * maps.size()));
         const std::size_t step = index / maps.size();
         const MapQuantity& map = *maps[index % maps.size()];
         MapVariable variable = map.variable;
-        variable.description = fmt::format("{}: {}, {}", marked_title(scenario), variable.description, years[step]);
+        variable.description = fmt::format("{}: {}, {}", marked_title(output), variable.description, years[step]);
         write_geotiff(
             folder.draft(fmt::format("{}_{}.tif", variable.name, years[step])), cells.grid(),
             grid_rows(cells, [&](std::uint32_t cell) { return Result::map_value(map, result.cell(step, cell)); }),

@@ -11,7 +11,7 @@ namespace peatvox {
 void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporter);
 
 /// The title, marked if the data is synthetic.
-std::string marked_title(const Scenario& scenario);
+std::string marked_title(const OutputSettings& output);
 
 /// Fills one row of the grid, for a GeoTIFF.
 std::function<void(int, std::span<float>)> grid_rows(const Cells& cells,

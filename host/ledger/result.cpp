@@ -220,8 +220,8 @@ void Result::fill_maps(std::size_t map_index, std::span<const MapQuantity* const
                 for (std::size_t at = 0; at < count; ++at)
                     values[places[at]] = static_cast<float>(found[at].amounts[*name]);
             } else {
-                for (std::size_t at = 0; at < count; ++at)
-                    values[places[at]] = static_cast<float>(maps[index]->value(found[at]));
+                const auto derive = std::get<1>(maps[index]->source);
+                for (std::size_t at = 0; at < count; ++at) values[places[at]] = static_cast<float>(derive(found[at]));
             }
         }
     }
@@ -234,9 +234,7 @@ std::vector<int> Result::map_calendar_years() const {
 }
 
 bool Result::has_processes() const {
-    return std::ranges::any_of(
-        std::array{"processes.consolidation", "processes.shrinkage", "processes.deep_subsidence", "processes.fill"},
-        [&](const char* key) { return setup->scenario.flag(key); });
+    return setup->output.has_processes;
 }
 
 std::vector<const Quantity*> Result::table_columns() const {
@@ -250,15 +248,14 @@ std::vector<const Quantity*> Result::table_columns() const {
 std::vector<const Method*> Result::table_methods() const {
     std::vector<const Method*> found;
     for (const Method& method : methods()) {
-        if (method.area_ha != amount::greenhousepeat_ha || setup->scenario.has("greenhousepeat.subsidence_mm"))
+        if (method.area_ha != amount::greenhousepeat_ha || setup->output.has_measured_subsidence)
             found.push_back(&method);
     }
     return found;
 }
 
 std::vector<const MapQuantity*> Result::maps() const {
-    const std::array is_on{true, has_processes(), setup->scenario.has("greenhousepeat.subsidence_mm"),
-                           setup->scenario.has("forest.suitability")};
+    const std::array is_on{true, has_processes(), setup->output.has_measured_subsidence, setup->output.has_suitability};
     std::vector<const MapQuantity*> found;
     for (const MapQuantity& quantity : map_quantities()) {
         if (is_on[static_cast<int>(quantity.when)]) found.push_back(&quantity);

@@ -37,7 +37,7 @@ void for_each_row(const Result& result, Visit visit) {
 
 void write_totals(const Result& result, const TextSink& write) {
     const auto columns = result.table_columns();
-    const bool is_synthetic = result.setup->scenario.flag("synthetic");
+    const bool is_synthetic = result.setup->output.is_synthetic;
     write("year,region,land_use" + names_of(columns) + header_end(is_synthetic));
     for_each_row(result, [&](const std::string& key, const Amounts& amounts) {
         write(key + values_of(columns, amounts) + row_end(is_synthetic));
@@ -50,7 +50,7 @@ void write_summary(const Result& result, const TextSink& write) {
     const Columns further = Columns(columns).subspan(fixed_quantity_count);
     const PreparedRun& setup = *result.setup;
     const std::vector<double>& deficit_mm = setup.drivers.rainfall_deficit_mm;
-    const bool is_synthetic = setup.scenario.flag("synthetic");
+    const bool is_synthetic = setup.output.is_synthetic;
     write(fmt::format("year{},skipped_ha{}{}{}", names_of(fixed), names_of(further),
                       deficit_mm.empty() ? "" : ",rainfall_deficit_mm", header_end(is_synthetic)));
     for (int year = 0; year < result.request.year_count; ++year) {
@@ -63,7 +63,7 @@ void write_summary(const Result& result, const TextSink& write) {
 
 void write_methods(const Result& result, const TextSink& write) {
     const auto listed = result.table_methods();
-    const bool is_synthetic = result.setup->scenario.flag("synthetic");
+    const bool is_synthetic = result.setup->output.is_synthetic;
     write(std::string("year,region,land_use,method,t_co2,t_ch4,area_ha") + header_end(is_synthetic));
     for_each_row(result, [&](const std::string& key, const Amounts& amounts) {
         for (const Method* method : listed) {

@@ -64,18 +64,16 @@ void read_weir_areas(const std::string& path, const Cells& cells, Water& water) 
 
 }  // namespace
 
-void read_atlantis_forcing(const Scenario& scenario, const Cells& cells, Water& water, Reporter& reporter) {
-    if (scenario.has("atlantis.stage_change"))
+void read_atlantis_forcing(const WaterSettings& settings, const Cells& cells, Water& water, Reporter& reporter) {
+    if (settings.atlantis_stage_change.is_given)
         water.yearly.stage_change_m =
-            by_year(scenario.text("atlantis.stage_change"), "stage_change", false, 5, cells, reporter);
-    if (scenario.has("atlantis.deep_subsidence") && scenario.flag("processes.deep_subsidence")) {
-        water.yearly.deep_m =
-            by_year(scenario.text("atlantis.deep_subsidence"), "subsidence", false, 5, cells, reporter);
+            by_year(settings.atlantis_stage_change.path, "stage_change", false, 5, cells, reporter);
+    if (settings.atlantis_deep_subsidence.is_given && settings.sinks_deep.value) {
+        water.yearly.deep_m = by_year(settings.atlantis_deep_subsidence.path, "subsidence", false, 5, cells, reporter);
     }
-    if (scenario.has("atlantis.stage_indexation")) {
-        water.yearly.indexation =
-            by_year(scenario.text("atlantis.stage_indexation"), "factor", true, 2, cells, reporter);
-        read_weir_areas(scenario.text("atlantis.stage_indexation"), cells, water);
+    if (settings.atlantis_stage_indexation.is_given) {
+        water.yearly.indexation = by_year(settings.atlantis_stage_indexation.path, "factor", true, 2, cells, reporter);
+        read_weir_areas(settings.atlantis_stage_indexation.path, cells, water);
     }
 }
 

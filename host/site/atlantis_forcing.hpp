@@ -5,6 +5,6 @@
 namespace peatvox {
 
 /// Reads Atlantis's stage-change, stage-indexation and deep-subsidence files into yearly maps and level areas.
-void read_atlantis_forcing(const Scenario& scenario, const Cells& cells, Water& water, Reporter& reporter);
+void read_atlantis_forcing(const WaterSettings& settings, const Cells& cells, Water& water, Reporter& reporter);
 
 }  // namespace peatvox

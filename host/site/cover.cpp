@@ -8,6 +8,7 @@
 #include <numeric>
 #include <utility>
 
+#include "base/large_array.hpp"
 #include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "host/site/factors.hpp"
@@ -21,57 +22,75 @@ struct Meaning {
     bool is_reserve = false;
 };
 
-std::vector<Meaning> meanings_of(const AlignedMap& map, const Scenario& scenario, const Cells& cells) {
-    const std::string legend_name = scenario.text("land_use.legend");
-    const Legend legend = legend_name == "lgn" ? lgn_legend() : read_legend(legend_name);
-    const Legend target_types = target_type_legend(scenario.text("habitat.target_legend"));
+Legend legend_of(const CoverSettings& settings) {
+    return settings.legend.path.empty() ? lgn_legend() : read_legend(settings.legend.path);
+}
+
+LandUse only_use_of(const CoverSettings& settings) {
+    return land_use_named(settings.only_use.value, settings.only_use.place.text);
+}
+
+/// The land use of what the maps leave blank, if there is one.
+std::optional<LandUse> filler_of(const CoverSettings& settings) {
+    if (!settings.map.is_given && !settings.target_types.is_given) return only_use_of(settings);
+    const std::string& name = settings.map.fill_name;
+    if (name.empty()) return std::nullopt;
+    const auto by_code = look_up(legend_of(settings), name);
+    return by_code ? *by_code : land_use_named(name, settings.map.place + ", fill");
+}
+
+std::vector<Meaning> meanings_of(const AlignedMap& map, const CoverSettings& settings, const Cells& cells) {
+    const Legend legend = legend_of(settings);
+    const Legend target_types = target_type_legend(settings.target_legend.path);
     std::vector<Meaning> meanings;
     Faults faults;
     for (const std::string& label : map.labels) {
         const bool is_reserve = label.starts_with(overlay_mark);
         const std::string code = label.substr(is_reserve ? 1 : 0);
-        const auto use = label.empty()
-                             ? land_use_named(scenario.text("land_use.class"), scenario.place("land_use.class"))
-                             : look_up(is_reserve ? target_types : legend, code);
+        const auto use = label.empty() ? only_use_of(settings) : look_up(is_reserve ? target_types : legend, code);
         meanings.push_back({use, is_reserve});
         if (use || label == "0" || meanings.size() > 1000) continue;  // LGN leaves 0 outside the country, undeclared
         const auto entry = std::ranges::find(map.codes, meanings.size() - 1);
         if (entry == map.codes.end()) continue;
         const std::size_t cell =
             std::ranges::upper_bound(map.starts, entry - map.codes.begin()) - map.starts.begin() - 1;
-        const Source source = scenario.source(is_reserve ? "habitat.target_types" : "land_use.map");
+        const Source& source = is_reserve ? settings.target_types : settings.map;
         faults.add(is_reserve ? fmt::format("{}: {} has the unknown target type {} at {}. Give its land use in a table "
                                             "habitat.target_legend (code,land_use).",
                                             source.place, source.path, in_quotes(code), cells.place(cell))
                               : fmt::format("{}: {} has code {} at {}, which is not in the legend ({}). Give "
                                             "land_use.legend a table code,land_use that has it.",
-                                            source.place, source.path, code, cells.place(cell), legend_name));
+                                            source.place, source.path, code, cells.place(cell),
+                                            settings.legend.word_or_path()));
     }
     if (meanings.size() > 1000 &&
         std::ranges::count_if(meanings, [](const Meaning& meaning) { return !meaning.use; }) > 1)
-        faults.add(scenario.place("land_use.map") +
+        faults.add(settings.map.place +
                    " has over 1000 different codes, and some are not in the legend. Is it a land-use map?");
     faults.throw_if_any();
     return meanings;
 }
 
 /// The share of each cell that is ditch.
-Field ditch_shares(const Scenario& scenario, Landscape& landscape, Reporter& reporter) {
-    if (scenario.has("ditches.share")) return landscape.field(scenario, "ditches.share", reporter);
-    if (!scenario.has("ditches.lines")) return {};
-    const Source lines = scenario.source("ditches.lines");
-    if (lines.field.empty() != scenario.has("ditches.width_m"))
+Field ditch_shares(const CoverSettings& settings, Landscape& landscape, Reporter& reporter) {
+    if (settings.ditch_share.is_given) return landscape.field(settings.ditch_share, reporter);
+    if (!settings.ditch_lines.is_given) return {};
+    const Source& lines = settings.ditch_lines;
+    if (lines.field.empty() != settings.ditch_width_m.is_given)
         throw InputError(lines.place + " needs a width: either ditches.width_m, or a field that holds it, not both.");
-    const Field width_m = lines.field.empty() ? landscape.field(scenario, "ditches.width_m", reporter)
+    const Field width_m = lines.field.empty() ? landscape.field(settings.ditch_width_m, reporter)
                                               : Field{static_cast<float>(unit_factor("m", lines.unit, ""))};
-    Field shares{0, landscape.line_lengths(lines, reporter)->values};
-    if (std::ranges::max(shares.values) == 0)
+    const auto lengths = landscape.line_lengths(lines, reporter);
+    const std::vector<float>& length_m = lengths->values;
+    if (std::ranges::all_of(length_m, [](float length) { return length == 0; }))
         reporter.warn(fmt::format("{}: no line of {} crosses the area. Check its extent and coordinate system.",
                                   lines.place, lines.path));
     const auto cell_m2 = static_cast<float>(landscape.cells().grid().cell_ha() * 1e4);
-    for (std::size_t cell = 0; cell < shares.values.size(); ++cell) {
-        if (shares.values[cell] > 0) shares.values[cell] *= width_m[cell] / cell_m2;
-    }
+    Field shares{0, large_array<float>(length_m.size())};
+    parallel_ranges(length_m.size(), [&](std::size_t begin, std::size_t end) {
+        for (std::size_t cell = begin; cell < end; ++cell)
+            shares.values[cell] = length_m[cell] > 0 ? length_m[cell] * (width_m[cell] / cell_m2) : length_m[cell];
+    });
     return shares;
 }
 
@@ -127,22 +146,16 @@ struct Mix {
 
 }  // namespace
 
-Cover::Cover(const Scenario& scenario, Landscape& landscape, Reporter& reporter) {
+Cover::Cover(const CoverSettings& settings, Landscape& landscape, Reporter& reporter) {
     static_assert(cells_per_range == range_size);
     const Cells& cells = landscape.cells();
-    const auto map = scenario.has("land_use.map") || scenario.has("habitat.target_types")
-                         ? landscape.land_use_shares(scenario, reporter)
+    const auto map = settings.map.is_given || settings.target_types.is_given
+                         ? landscape.land_use_shares(settings, reporter)
                          : nullptr;
-    const std::vector<Meaning> meanings = map ? meanings_of(*map, scenario, cells) : std::vector<Meaning>();
-    std::optional<LandUse> filler;
-    if (!map) filler = land_use_named(scenario.text("land_use.class"), scenario.place("land_use.class"));
-    if (const Source source = scenario.source("land_use.map"); !source.fill_name.empty()) {
-        const std::string legend = scenario.text("land_use.legend");
-        filler = look_up(legend == "lgn" ? lgn_legend() : read_legend(legend), source.fill_name);
-        if (!filler) filler = land_use_named(source.fill_name, source.place + ", fill");
-    }
-    const Field ditches = ditch_shares(scenario, landscape, reporter);
-    const double bank_ratio = scenario.number("ditches.bank_ratio");
+    const std::vector<Meaning> meanings = map ? meanings_of(*map, settings, cells) : std::vector<Meaning>();
+    const std::optional<LandUse> filler = filler_of(settings);
+    const Field ditches = ditch_shares(settings, landscape, reporter);
+    const double bank_ratio = settings.bank_ratio;
 
     ranges_.resize(range_count(cells.size()));
     std::vector<double> missing(ranges_.size());
@@ -168,7 +181,7 @@ Cover::Cover(const Scenario& scenario, Landscape& landscape, Reporter& reporter)
                 throw InputError(
                     fmt::format("{}: ditches and banks would take {:.0f} % of the cell at {}, so they are wider than "
                                 "their cell. Check the width and its unit.",
-                                scenario.place(scenario.has("ditches.share") ? "ditches.share" : "ditches.lines"),
+                                (settings.ditch_share.is_given ? settings.ditch_share : settings.ditch_lines).place,
                                 100 * ditches[cell] * (1 + bank_ratio), cells.place(cell)));
             }
             if (std::isnan(ditches[cell]) && mix.land > 0) {

@@ -11,7 +11,7 @@ namespace peatvox {
 /// The land uses of each cell before any change: the map, the reserves over it, and the ditches cut out of both.
 class Cover {
 public:
-    Cover(const Scenario& scenario, Landscape& landscape, Reporter& reporter);
+    Cover(const CoverSettings& settings, Landscape& landscape, Reporter& reporter);
 
     /// What they leave of the cell has no data.
     [[nodiscard]] std::span<const LandShare> operator[](std::size_t cell) const {

@@ -155,26 +155,25 @@ double greenhousepeat_t_co2_ha(double oxidation_share, double subsidence_mm, dou
     return organic_kg_m2 * carbon_fraction * co2_per_c * 10;
 }
 
-Factors::Factors(const Scenario& scenario)
-    : habitat(habitat_factors(scenario.text("habitat.factors"))),
-      gwp(warming_potentials(scenario.text("ledger.gwp"))),
-      forest_t_c_m3(forest_factors(scenario.text("forest.factors"))),
+Factors::Factors(const FactorSettings& settings)
+    : habitat(habitat_factors(settings.habitat)),
+      gwp(warming_potentials(settings.gwp)),
+      forest_t_c_m3(forest_factors(settings.forest)),
       best_forest_t_c_m3(std::ranges::max(forest_t_c_m3)),
-      max_increment_m3_ha(scenario.number("forest.max_increment")),
-      value_eur_t_c(scenario.number("forest.value_eur_t_c")),
-      flooded_ch4_c_kg_ha(scenario.number("ledger.flooded_ch4_c_kg_ha")) {
+      max_increment_m3_ha(settings.max_increment_m3_ha),
+      value_eur_t_c(settings.value_eur_t_c),
+      flooded_ch4_c_kg_ha(settings.flooded_ch4_c_kg_ha) {
     for (const LandUse use : {grassland, meadowbird}) n2o_n_kg_ha[index_of(use)] = 8.2;
     for (const LandUse use : {forest_deciduous, forest_coniferous, forest_mixed}) n2o_n_kg_ha[index_of(use)] = 2.8;
     n2o_n_kg_ha[index_of(arable)] = 13;
-    if (scenario.has("ledger.n2o_factors")) {
-        read_factor_rows(scenario.text("ledger.n2o_factors"), {"land_use", "n2o_n_kg_ha"},
-                         [&](std::string_view name, Table& table) {
-                             for (const LandUse use : land_uses_named(name, table.place()))
-                                 n2o_n_kg_ha[index_of(use)] = table.number(table.column("n2o_n_kg_ha"), 0, 1000);
-                         });
+    if (!settings.n2o_path.empty()) {
+        read_factor_rows(settings.n2o_path, {"land_use", "n2o_n_kg_ha"}, [&](std::string_view name, Table& table) {
+            for (const LandUse use : land_uses_named(name, table.place()))
+                n2o_n_kg_ha[index_of(use)] = table.number(table.column("n2o_n_kg_ha"), 0, 1000);
+        });
     }
-    if (scenario.has("ledger.inventory_factors")) {
-        read_named_values(scenario.text("ledger.inventory_factors"), "factor", "t_co2_ha",
+    if (!settings.inventory_path.empty()) {
+        read_named_values(settings.inventory_path, "factor", "t_co2_ha",
                           {{"nir_peat", &nir_peat},
                            {"nir_peaty", &nir_peaty},
                            {"ipcc2006", &ipcc2006},
@@ -183,11 +182,8 @@ Factors::Factors(const Scenario& scenario)
                            {"ipcc2013_rewetted", &ipcc2013_rewetted}});
     }
     for (const int bound : {0, 1}) {
-        const std::string ending = bound == 0 ? "min" : "max";
-        greenhousepeat_t_co2_ha_mm[bound] =
-            greenhousepeat_t_co2_ha(scenario.number("greenhousepeat.oxidation_share_" + ending), 1,
-                                    scenario.number("greenhousepeat.particle_density_" + ending), 1,
-                                    scenario.number("oxidation.carbon_fraction"));
+        greenhousepeat_t_co2_ha_mm[bound] = greenhousepeat_t_co2_ha(
+            settings.oxidation_share[bound], 1, settings.particle_kg_m3[bound], 1, settings.carbon_fraction);
     }
     for (std::size_t use = 0; use < land_use_count; ++use) weights[use] = weights_of(static_cast<LandUse>(use), *this);
 }

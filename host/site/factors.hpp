@@ -3,7 +3,7 @@
 #include <array>
 #include <string>
 
-#include "io/scenario/scenario.hpp"
+#include "io/scenario/site_settings.hpp"
 #include "model/land_use.hpp"
 
 namespace peatvox {
@@ -60,7 +60,7 @@ struct LedgerWeights {
 
 /// Every factor of the ledger and of the methods beside it.
 struct Factors {
-    explicit Factors(const Scenario& scenario);
+    explicit Factors(const FactorSettings& settings);
 
     HabitatFactors habitat;
     WarmingPotentials gwp;

@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "io/scenario/scenario.hpp"
+#include "io/scenario/site_settings.hpp"
 #include "io/subsurface/store.hpp"
 #include "model/cell_table.hpp"
 
@@ -31,22 +31,31 @@ PerCell<T> per_cell(const std::vector<T>& values, std::type_identity_t<T> otherw
 class Landscape {
 public:
     /// `for_store` also reads the variables that this scenario does not need.
-    Landscape(const Scenario& scenario, bool for_store, Reporter& reporter);
+    Landscape(const LandscapeSettings& settings, bool for_store, Reporter& reporter);
+    explicit Landscape(Store store) : store_(std::move(store)), is_from_store_(true) {}
 
-    [[nodiscard]] bool serves(const Scenario& scenario) const;
+    [[nodiscard]] bool serves(const LandscapeSettings& settings) const;
     [[nodiscard]] const Subsurface& subsurface() const { return store_.subsurface; }
     [[nodiscard]] const Cells& cells() const { return store_.subsurface.cells; }
     /// The scenario with the maps of a prepared store that it does not name itself.
     [[nodiscard]] Scenario completed(const Scenario& scenario) const;
 
-    /// With unit, fill and reference level applied, and checked against the key's range.
-    Field field(const Scenario& scenario, std::string_view key, Reporter& reporter);
+    /// With unit and fill applied, and checked against the key's range.
+    Field field(const Input& input, Reporter& reporter);
+    /// The same, with levels above NAP turned into depths below the ground.
+    Field field_below(const Input& surface, const Input& input, Reporter& reporter);
+    Field field(const Scenario& scenario, std::string_view key, Reporter& reporter) {
+        return field_below(LandscapeSettings(scenario).surface, {scenario, key}, reporter);
+    }
     std::shared_ptr<const AlignedMap> classes(const Source& source, FieldUse use, Reporter& reporter);
-    std::shared_ptr<const AlignedMap> land_use_shares(const Scenario& scenario, Reporter& reporter);
+    std::shared_ptr<const AlignedMap> land_use_shares(const CoverSettings& settings, Reporter& reporter);
     std::shared_ptr<const AlignedMap> line_lengths(const Source& source, Reporter& reporter);
-    std::shared_ptr<const AlignedMap> soil_map(const Scenario& scenario, Reporter& reporter);
+    std::shared_ptr<const AlignedMap> soil_map(const SoilSettings& settings, Reporter& reporter);
     /// The surface map, or else the top of the voxels.
-    Field ground_level_m(const Scenario& scenario, Reporter& reporter);
+    Field ground_level_m(const Input& surface, Reporter& reporter);
+    Field ground_level_m(const Scenario& scenario, Reporter& reporter) {
+        return ground_level_m(LandscapeSettings(scenario).surface, reporter);
+    }
 
     const std::string& checksum(const std::string& path);
     void write_store(const std::string& path, const Scenario& scenario);
@@ -54,17 +63,19 @@ public:
 private:
     std::shared_ptr<const AlignedMap> aligned(const char* kind, const std::vector<Source>& sources, Reporter& reporter,
                                               const std::function<AlignedMap()>& align);
-    Subsurface read_geotop(const Scenario& scenario, bool for_store, Reporter& reporter);
+    Field read_field(const Input& source, const Field* ground_m, Reporter& reporter);
+    Subsurface read_geotop(const LandscapeSettings& settings, bool for_store, Reporter& reporter);
 
     Store store_;
-    std::string key_;
+    LandscapeSettings::Files files_;
     bool is_from_store_ = false;
+    bool has_looked_for_units_ = true;
     std::vector<std::string> read_maps_;            ///< keys of the maps read from files, oldest first
     std::map<std::string, std::string> checksums_;  ///< by path, size and time
 };
 
-/// The scenario's settings under these prefixes, with the size and time of the files that they name.
-std::string settings_key(const Scenario& scenario, const std::vector<std::string_view>& prefixes);
+/// The name in `Store::maps` of the map that these files give when read as `kind`.
+std::string stored_map_key(const char* kind, const std::vector<Source>& sources);
 
 /// How many of `key_unit` go into one of the unit that the user gave, or else that the file declares.
 double unit_factor(std::string_view key_unit, const std::string& given, const std::string& declared);

@@ -9,19 +9,14 @@
 
 namespace peatvox {
 
-LedgerMaps::LedgerMaps(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter)
-    : wood_m3_ha(landscape.field(scenario, "forest.wood_production", reporter)) {
-    if (scenario.has("forest.suitability")) suitability = landscape.field(scenario, "forest.suitability", reporter);
-    constexpr const char* key = "greenhousepeat.subsidence_mm";
-    if (!scenario.has(key)) return;
-    const Field measured_mm = landscape.field(scenario, key, reporter);
-    const float sign = scenario.text("greenhousepeat.sinking") == "negative" ? -1 : 1;
-    const float particle_kg_m3 = (scenario.single("greenhousepeat.particle_density_min") +
-                                  scenario.single("greenhousepeat.particle_density_max")) /
-                                 2;
-    const float given_fraction = scenario.has("greenhousepeat.organic_volume_fraction")
-                                     ? scenario.single("greenhousepeat.organic_volume_fraction")
-                                     : NAN;
+namespace {
+
+Field read_organic_subsidence_mm(const LedgerMapSettings& settings, Landscape& landscape, const Soils& soils,
+                                 Reporter& reporter) {
+    const Input& source = settings.subsidence_mm;
+    const Field measured_mm = landscape.field(source, reporter);
+    const float sign = settings.sinking_is_negative.value_or(false) ? -1 : 1;
+    Field organic_subsidence_mm{NAN};
     std::size_t known = 0;
     std::size_t rising = 0;
     std::size_t rising_peat = 0;
@@ -39,27 +34,38 @@ LedgerMaps::LedgerMaps(const Scenario& scenario, Landscape& landscape, const Soi
         rising += sinking_mm < 0 ? 1 : 0;
         rising_peat += sinking_mm < 0 && is_peatland ? 1 : 0;
         largest_mm = std::max(largest_mm, std::abs(sinking_mm));
-        const float fraction = std::isnan(given_fraction) ? soils[cell].peat_kg_m3 / particle_kg_m3 : given_fraction;
+        const float fraction =
+            settings.organic_volume_fraction.value_or(soils[cell].peat_kg_m3 / settings.mean_particle_kg_m3);
         if (is_peatland) organic_subsidence_mm.values[cell] = std::max(sinking_mm, 0.0F) * fraction;
     }
-    if (2 * rising > known && !scenario.has("greenhousepeat.sinking")) {
+    if (2 * rising > known && !settings.sinking_is_negative.has_value()) {
         throw InputError(
-            scenario.place(key) +
+            source.place +
             " is mostly negative. Say which sign sinking has: greenhousepeat.sinking = \"negative\" or \"positive\".");
     }
-    if (largest_mm > 0 && largest_mm < 0.05 && scenario.source(key).unit.empty()) {
+    if (largest_mm > 0 && largest_mm < 0.05 && source.unit.empty()) {
         throw InputError(
             fmt::format("{} is at most {:.2g} mm a year, which looks like metres. Give unit = \"m\", or unit = \"mm\" "
                         "if it is right.",
-                        scenario.place(key), largest_mm));
+                        source.place, largest_mm));
     }
     if (rising_peat > 0)
-        reporter.warn(fmt::format("{} shows {} peatland cells rising; GreenhousePeat gives them no CO2.",
-                                  scenario.place(key), rising_peat));
+        reporter.warn(fmt::format("{} shows {} peatland cells rising; GreenhousePeat gives them no CO2.", source.place,
+                                  rising_peat));
     if (blank_peat > 0)
         reporter.warn(fmt::format(
             "{} has no data in {} peatland cells. GreenhousePeat leaves them out: see area_ha in methods.csv.",
-            scenario.place(key), blank_peat));
+            source.place, blank_peat));
+    return organic_subsidence_mm;
+}
+
+}  // namespace
+
+LedgerMaps::LedgerMaps(const LedgerMapSettings& settings, Landscape& landscape, const Soils& soils, Reporter& reporter)
+    : wood_m3_ha(landscape.field(settings.wood_m3_ha, reporter)) {
+    if (settings.suitability.is_given) suitability = landscape.field(settings.suitability, reporter);
+    if (settings.subsidence_mm.is_given)
+        organic_subsidence_mm = read_organic_subsidence_mm(settings, landscape, soils, reporter);
 }
 
 }  // namespace peatvox

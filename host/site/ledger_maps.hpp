@@ -6,7 +6,7 @@ namespace peatvox {
 
 /// The maps of the forest and GreenhousePeat layers, which do not change in time.
 struct LedgerMaps {
-    LedgerMaps(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter);
+    LedgerMaps(const LedgerMapSettings& settings, Landscape& landscape, const Soils& soils, Reporter& reporter);
 
     Field wood_m3_ha;
     Field suitability{NAN};

@@ -37,8 +37,8 @@ constexpr std::array<Parameter, 12> parameters{{
     {"minimal_mass_fraction_organic", &Material::min_organic_fraction, 0.99},
 }};
 
-void check(const Material& material, const Scenario& scenario, const Table& table) {
-    if (scenario.flag("processes.consolidation")) {
+void check(const Material& material, const MaterialSettings& settings, const Table& table) {
+    if (settings.consolidates) {
         if (std::isnan(material.a + material.b + material.c + material.ocr + material.wet_n_m3 + material.dry_n_m3))
             table.fail("consolidation needs a, b, c, ocr, gamma_wet and gamma_dry. Fill them in.");
         if (material.b <= material.a)
@@ -48,11 +48,11 @@ void check(const Material& material, const Scenario& scenario, const Table& tabl
         if (material.wet_n_m3 < water_weight_n_m3 || material.dry_n_m3 < 100)
             table.fail("gamma_wet must be at least water's 9810, and gamma_dry 100. Give both in N/m3, not kN/m3.");
     }
-    if (scenario.flag("processes.shrinkage") && material.ripening_n > 0 &&
+    if (settings.shrinks.value && material.ripening_n > 0 &&
         !(material.clay_fraction + material.organic_fraction <= 1.0001F)) {
         table.fail("shrinkage needs mass_fraction_lutum and mass_fraction_organic, together at most 1. Fill them in.");
     }
-    if (scenario.has("subsurface.atlantis") && std::isnan(material.organic_fraction))
+    if (settings.is_for_atlantis && std::isnan(material.organic_fraction))
         table.fail("mass_fraction_organic is missing. Fill it in; 0 for mineral soil.");
 }
 
@@ -70,30 +70,28 @@ MaterialRow row_of(const Material& material, std::uint32_t key, const OrganicDen
 
 }  // namespace
 
-OrganicDensity::OrganicDensity(const Scenario& scenario)
-    : pure_kg_m3(scenario.number("oxidation.organic_density_kg_m3")),
-      scale(scenario.number("oxidation.density_scale")) {}
+OrganicDensity::OrganicDensity(const MaterialSettings& settings)
+    : pure_kg_m3(settings.organic_density_kg_m3), scale(settings.density_scale) {}
 
 OrganicContent OrganicDensity::at(double organic_fraction) const {
     return {static_cast<float>(organic_fraction),
             static_cast<float>(pure_kg_m3 * -std::expm1(-organic_fraction / scale))};
 }
 
-Materials::Materials(const Scenario& scenario)
-    : path_(scenario.text("processes.parameters")), has_geotop_classes_(!scenario.has("subsurface.atlantis")) {
-    const OrganicDensity density(scenario);
+Materials::Materials(const MaterialSettings& settings)
+    : path_(settings.table.path), has_geotop_classes_(!settings.is_for_atlantis) {
+    const OrganicDensity density(settings);
     for (const Material& material : built_in) rows_.push_back(row_of(material, 0, density));
-    for (const auto& [key, material] : read_table(scenario)) rows_.push_back(row_of(material, key, density));
+    for (const auto& [key, material] : read_table(settings)) rows_.push_back(row_of(material, key, density));
 }
 
-std::map<std::uint32_t, Material> Materials::read_table(const Scenario& scenario) const {
+std::map<std::uint32_t, Material> Materials::read_table(const MaterialSettings& settings) const {
     std::map<std::uint32_t, Material> by_key;
     if (path_.empty()) {
         if (!has_geotop_classes_)
-            throw InputError(scenario.place("processes.parameters") +
-                             " is needed with an Atlantis model. Name its parameter CSV.");
-        if (scenario.flag("processes.shrinkage")) {
-            throw InputError(scenario.place("processes.shrinkage") +
+            throw InputError(settings.table.place + " is needed with an Atlantis model. Name its parameter CSV.");
+        if (settings.shrinks.value) {
+            throw InputError(settings.shrinks.place.text +
                              " needs processes.parameters: a table with lithology, shrinkage_degree, "
                              "mass_fraction_lutum and mass_fraction_organic. GeoTOP does not say how ripe a clay is.");
         }
@@ -102,7 +100,7 @@ std::map<std::uint32_t, Material> Materials::read_table(const Scenario& scenario
     Table table(path_, {"lithology|lithoclass|lithok"});
     const std::size_t code = table.column("lithology|lithoclass|lithok");
     const auto unit = table.find("geology|unit|strat");
-    if (scenario.flag("processes.shrinkage")) std::ignore = table.column("shrinkage_degree|n");
+    if (settings.shrinks.value) std::ignore = table.column("shrinkage_degree|n");
     while (table.next()) {
         const auto lithoclass = static_cast<std::uint8_t>(table.integer(code, 0, 254));
         Material material = has_geotop_classes_ ? built_in[MaterialTable::built_in_row(lithoclass)]
@@ -112,7 +110,7 @@ std::map<std::uint32_t, Material> Materials::read_table(const Scenario& scenario
             if (table.optional_number(column))
                 material.*parameter.member = static_cast<float>(table.number(*column, 0, parameter.highest));
         }
-        check(material, scenario, table);
+        check(material, settings, table);
         const bool is_for_all = !unit || table.text(*unit).empty() || table.text(*unit) == "*";
         const std::uint32_t key =
             MaterialTable::key_of(is_for_all ? MaterialTable::any_unit : table.integer(*unit, 0, 65535), lithoclass);

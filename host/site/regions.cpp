@@ -11,13 +11,12 @@
 
 namespace peatvox {
 
-Regions::Regions(const Scenario& scenario, Landscape& landscape, Reporter& reporter) {
-    if (!scenario.has("regions.map")) {
+Regions::Regions(const RegionSettings& settings, Landscape& landscape, Reporter& reporter) {
+    const Input& source = settings.map;
+    if (!source.is_given) {
         names_ = {"all"};
         return;
     }
-    Source source = scenario.source("regions.map");
-    if (source.field.empty()) source.field = scenario.text("regions.field");
     const auto map = landscape.classes(source, FieldUse::names, reporter);
     const std::string outside = source.fill_name.empty() ? "outside" : source.fill_name;
     std::vector<std::string> labels = map->labels;
@@ -33,11 +32,11 @@ Regions::Regions(const Scenario& scenario, Landscape& landscape, Reporter& repor
             sorted[{labels[label] == outside, parse_number(labels[label]).value_or(INFINITY), labels[label]}].push_back(
                 label);
     }
-    if (sorted.size() * scenario.year_count() > limits::region_years) {
+    if (sorted.size() * settings.year_count > limits::region_years) {
         throw InputError(
             fmt::format("{}: {} regions times {} years is past the limit of {}. Is this a map of regions? Merge them, "
                         "or run fewer years.",
-                        source.place, sorted.size(), scenario.year_count(), limits::region_years));
+                        source.place, sorted.size(), settings.year_count, limits::region_years));
     }
     std::vector<std::uint32_t> region_of_label(labels.size());
     for (const auto& [order, same] : sorted) {

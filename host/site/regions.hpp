@@ -9,7 +9,7 @@ namespace peatvox {
 
 class Regions {
 public:
-    Regions(const Scenario& scenario, Landscape& landscape, Reporter& reporter);
+    Regions(const RegionSettings& settings, Landscape& landscape, Reporter& reporter);
 
     [[nodiscard]] std::uint32_t of(std::size_t cell) const { return of_cell_.empty() ? 0 : of_cell_[cell]; }
     [[nodiscard]] const std::vector<std::string>& names() const { return names_; }

@@ -13,26 +13,23 @@ namespace {
 
 using Kind = Subsurface::Kind;
 
-SoilRules read_soil_rules(const Scenario& scenario, const Subsurface& subsurface) {
-    const std::string lithology = scenario.text("subsurface.lithology");
+SoilRules read_soil_rules(const SoilSettings& settings, const Subsurface& subsurface) {
     const Grid& grid = subsurface.cells.grid();
     return {.kind = subsurface.kind,
-            .lithology = subsurface.kind != Kind::geotop || lithology == "most-likely" ? Lithology::most_likely
-                         : lithology == "expected"                                     ? Lithology::expected
-                                                                                       : Lithology::sampled,
-            .seed = static_cast<std::uint32_t>(scenario.integer("subsurface.seed")),
+            .lithology = subsurface.kind == Kind::geotop ? settings.lithology : Lithology::most_likely,
+            .seed = static_cast<std::uint32_t>(settings.seed),
             .west_m = grid.west_m,
             .south_m = grid.south_m,
             .cell_m = grid.cell_m,
             .grid_columns = static_cast<std::uint32_t>(grid.columns),
-            .peat_fraction = scenario.single("subsurface.peatland_fraction") - 1e-6F,
-            .peatland_m = scenario.single("subsurface.peatland_thickness_m") - depth_slack_m,
-            .nir_peat_m = scenario.single("ledger.nir_peat_m") - depth_slack_m,
-            .reach_m = scenario.single("oxidation.max_depth_m"),
-            .floor_fraction = scenario.single("oxidation.min_organic_fraction"),
-            .consolidates = scenario.flag("processes.consolidation"),
-            .shrinks = scenario.flag("processes.shrinkage"),
-            .uses_atlantis_law = scenario.text("oxidation.law") == "atlantis"};
+            .peat_fraction = settings.peatland_fraction - 1e-6F,
+            .peatland_m = settings.peatland_thickness_m - depth_slack_m,
+            .nir_peat_m = settings.nir_peat_m - depth_slack_m,
+            .reach_m = settings.max_depth_m,
+            .floor_fraction = settings.min_organic_fraction,
+            .consolidates = settings.materials.consolidates,
+            .shrinks = settings.materials.shrinks.value,
+            .uses_atlantis_law = settings.uses_atlantis_law};
 }
 
 /// Most of the country has soil, but none that can change. Its summary is the empty one, without a walk.
@@ -66,45 +63,41 @@ private:
 
 }  // namespace
 
-Soils::Soils(const Scenario& scenario, const std::shared_ptr<Landscape>& landscape, Reporter& reporter)
+Soils::Soils(const SoilSettings& settings, const std::shared_ptr<Landscape>& landscape, Reporter& reporter)
     : landscape_(landscape),
       subsurface_(&landscape->subsurface()),
-      materials_(scenario),
-      rules_(read_soil_rules(scenario, *subsurface_)),
-      lacks_default_rate_(rules_.uses_atlantis_law && !scenario.has("oxidation.atlantis_rate_kg_m3_day")),
+      materials_(settings.materials),
+      rules_(read_soil_rules(settings, *subsurface_)),
+      lacks_default_rate_(rules_.uses_atlantis_law && !settings.has_atlantis_rate),
       summaries_(large_array<SoilSummary>(subsurface_->cells.size())) {
-    const OrganicDensity density(scenario);
-    read_organic_contents(scenario, density);
-    if (scenario.has("subsurface.surface") && subsurface_->kind != Kind::atlantis)
-        surface_m_ = landscape->field(scenario, "subsurface.surface", reporter);
+    const OrganicDensity density(settings.materials);
+    read_organic_contents(settings, density);
+    if (settings.surface.is_given && subsurface_->kind != Kind::atlantis)
+        surface_m_ = landscape->field(settings.surface, reporter);
     if (const auto blank = parallel_count(surface_m_.values.size(),
                                           [&](std::size_t cell) { return std::isnan(surface_m_.values[cell]); });
         blank > 0) {
         reporter.warn(fmt::format("{} has no data in {} cells; they keep the top of their voxels.",
-                                  scenario.place("subsurface.surface"), blank));
+                                  settings.surface.place, blank));
     }
-    if (scenario.has("subsurface.soil_map")) {
-        soil_map_ = landscape->soil_map(scenario, reporter);
+    if (settings.soil_map.is_given) {
+        soil_map_ = landscape->soil_map(settings, reporter);
         read_soil_profiles(density);
     }
     parallel_ranges(summaries_.size(), [&](std::size_t begin, std::size_t end) { summarise(begin, end); });
 }
 
-void Soils::read_organic_contents(const Scenario& scenario, const OrganicDensity& density) {
+void Soils::read_organic_contents(const SoilSettings& settings, const OrganicDensity& density) {
     by_class_.resize(256);
-    by_class_[lithoclass::peat] = density.at(scenario.number("subsurface.peat_organic_fraction"));
-    if (scenario.has("subsurface.organic_fraction_by_class")) {
-        for (const auto& [code, fraction] : scenario.schedule("subsurface.organic_fraction_by_class").by_year) {
-            if (code > lithoclass::highest)
-                throw InputError(fmt::format("{} names lithoclass {}. GeoTOP's run from 0 to 10.",
-                                             scenario.place("subsurface.organic_fraction_by_class"), code));
-            by_class_[code] = density.at(fraction);
-        }
+    by_class_[lithoclass::peat] = density.at(settings.peat_organic_fraction);
+    for (const auto& [code, fraction] : settings.organic_fraction_by_class.value) {
+        if (code > lithoclass::highest)
+            throw InputError(fmt::format("{} names lithoclass {}. GeoTOP's run from 0 to 10.",
+                                         settings.organic_fraction_by_class.place.text, code));
+        by_class_[code] = density.at(fraction);
     }
-    if (scenario.has("subsurface.organic_fraction_by_unit")) {
-        for (const auto& [unit, fraction] : scenario.schedule("subsurface.organic_fraction_by_unit").by_year)
-            peat_by_unit_.push_back({static_cast<std::uint32_t>(unit), density.at(fraction)});
-    }
+    for (const auto& [unit, fraction] : settings.organic_fraction_by_unit)
+        peat_by_unit_.push_back({static_cast<std::uint32_t>(unit), density.at(fraction)});
     for (const float fraction : subsurface_->organic_fraction) by_voxel_.push_back(density.at(fraction));
 }
 

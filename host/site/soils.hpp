@@ -12,7 +12,7 @@ namespace peatvox {
 /// What each column is made of under one scenario's settings.
 class Soils {
 public:
-    Soils(const Scenario& scenario, const std::shared_ptr<Landscape>& landscape, Reporter& reporter);
+    Soils(const SoilSettings& settings, const std::shared_ptr<Landscape>& landscape, Reporter& reporter);
 
     /// From the surface down, to at least `depth_m`. With `joins_voxels`, like voxels become one repeated horizon.
     void horizons(std::size_t cell, float depth_m, std::vector<Horizon>& found, bool joins_voxels = false) const;
@@ -28,7 +28,7 @@ public:
     [[nodiscard]] GroundCells ground() const;
 
 private:
-    void read_organic_contents(const Scenario& scenario, const OrganicDensity& density);
+    void read_organic_contents(const SoilSettings& settings, const OrganicDensity& density);
     void read_soil_profiles(const OrganicDensity& density);
     void summarise(std::size_t begin, std::size_t end);
 

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <nlohmann/json.hpp>
 
 #include "base/parallel.hpp"
 #include "base/text.hpp"
@@ -17,19 +16,11 @@ namespace {
 
 constexpr float deepest_plausible_m = 5;
 
-void require(const Scenario& scenario, std::string_view key) {
-    if (!scenario.has(key))
-        throw InputError(fmt::format("{} is missing, and mode \"{}\" needs it. Give {}.", scenario.place(key),
-                                     scenario.text("groundwater.mode"), type_text(find_key(key)->type)));
-}
-
 /// Peat survives only where the water stays near the surface, so there a depth of many metres is centimetres.
-void check_for_centimetres(const Scenario& scenario, std::string_view key, const Field& depth_m, const Soils& soils,
+void check_for_centimetres(const WaterSettings::Depth& depth, const Field& depth_m, const Soils& soils,
                            std::size_t cell_count) {
-    double scheduled_m = 0;
-    if (Water::goes_by_year(scenario, key)) {
-        for (const auto& [year, value_m] : scenario.schedule(key).by_year) scheduled_m = std::max(scheduled_m, value_m);
-    }
+    const Input& source = depth.map;
+    const double scheduled_m = depth.deepest_scheduled_m;
     std::atomic<std::size_t> peat = 0;
     std::atomic<std::size_t> deep = 0;
     std::atomic<std::size_t> flooded = 0;
@@ -49,17 +40,17 @@ void check_for_centimetres(const Scenario& scenario, std::string_view key, const
         throw InputError(fmt::format(
             "{} lies more than {} m deep under most of the peat{}. Are these centimetres? Give metres, or unit = "
             "\"cm\".",
-            scenario.place(key), deepest_plausible_m, scenario.is_map(key) ? " in " + scenario.source(key).path : ""));
+            source.place, deepest_plausible_m, !source.path.empty() ? " in " + source.path : ""));
     }
-    if (2 * flooded > peat && scenario.is_map(key) && scenario.source(key).reference.empty()) {
+    if (2 * flooded > peat && !source.path.empty() && source.reference.empty()) {
         throw InputError(
             fmt::format("{} stands more than 0.5 m above most of the peat. Are these levels above NAP? Give reference "
                         "= \"nap\", or \"surface\" if they are depths.",
-                        scenario.place(key)));
+                        source.place));
     }
 }
 
-void order_levels(Water& water, const Scenario& scenario, const Cells& cells, Reporter& reporter) {
+void order_levels(Water& water, const std::string& glg_place, const Cells& cells, Reporter& reporter) {
     const auto is_crossed = [&](std::size_t cell) {
         return water.second_level_m[cell] < water.first_level_m[cell] - 1e-6F;
     };
@@ -70,9 +61,8 @@ void order_levels(Water& water, const Scenario& scenario, const Cells& cells, Re
         known += std::isnan(water.first_level_m[cell] + water.second_level_m[cell]) ? 0 : 1;
         if (is_crossed(cell)) crossed.push_back(cell);
     }
-    const std::string fault =
-        fmt::format("{} is shallower than ghg in {} of {} cells, first at {}", scenario.place("groundwater.glg"),
-                    crossed.size(), known, cells.place(crossed.front()));
+    const std::string fault = fmt::format("{} is shallower than ghg in {} of {} cells, first at {}", glg_place,
+                                          crossed.size(), known, cells.place(crossed.front()));
     if (100 * crossed.size() >= known)
         throw InputError(
             fault +
@@ -84,10 +74,8 @@ void order_levels(Water& water, const Scenario& scenario, const Cells& cells, Re
         std::swap(water.first_level_m.values[cell], water.second_level_m.values[cell]);
 }
 
-Field read_infiltration(const Scenario& scenario, Landscape& landscape, Reporter& reporter) {
-    constexpr const char* key = "groundwater.infiltration";
-    if (!scenario.is_map(key)) return {infiltration_code(scenario.text(key))};
-    const Source source = scenario.source(key);
+Field read_infiltration(const Input& source, Landscape& landscape, Reporter& reporter) {
+    if (source.path.empty()) return {infiltration_code(source.word)};
     const auto map = landscape.classes(source, FieldUse::names, reporter);
     std::vector<std::string> labels = map->labels;
     labels.push_back(source.fill_name);
@@ -121,6 +109,74 @@ void assign_stations(Water& water, const Cells& cells) {
     }
 }
 
+/// Reads the fields of a Water, and collects the faults of them all.
+struct WaterReader {
+    const WaterSettings& settings;
+    Landscape& landscape;
+    const Soils& soils;
+    Water& water;
+    Reporter& reporter;
+    Faults faults;
+
+    [[nodiscard]] std::string missing(const std::string& place, KeyType type) const {
+        return fmt::format("{} is missing, and mode \"{}\" needs it. Give {}.", place,
+                           settings.mode == WaterMode::ditch ? "ditch" : "seasonal", type_text(type));
+    }
+
+    [[nodiscard]] Field required(const Input& input) const {
+        if (input.is_missing()) throw InputError(missing(input.place, input.key->type));
+        return landscape.field_below(settings.surface, input, reporter);
+    }
+
+    void read(Field& field, const Input& input) {
+        faults.attempt([&] { field = required(input); });
+    }
+
+    void read(Field& field, const WaterSettings::Depth& depth) {
+        faults.attempt([&] {
+            field = required(depth.map);
+            check_for_centimetres(depth, field, soils, landscape.cells().size());
+        });
+    }
+
+    void read_seasonal_levels() {
+        const std::vector<float>& phreatic_m = landscape.subsurface().water_depth_m;
+        if (!phreatic_m.empty() && !settings.ghg.map.is_given && !settings.glg.map.is_given) {
+            water.first_level_m.values = water.second_level_m.values = phreatic_m;
+        } else {
+            read(water.first_level_m, settings.ghg);
+            read(water.second_level_m, settings.glg);
+            if (faults.empty())
+                faults.attempt([&] { order_levels(water, settings.glg.map.place, landscape.cells(), reporter); });
+        }
+        read(water.drought_drop_m, settings.drought_drop_m);
+    }
+
+    void read_ditches() {
+        read(water.first_level_m, settings.summer);
+        read(water.second_level_m, settings.winter);
+        read(water.spacing_m, settings.spacing_m);
+        read(water.seepage_mm_day, settings.seepage_mm_day);
+        read(water.pressure_depth_m, settings.pressure_depth_m);
+        faults.attempt([&] { water.infiltration = read_infiltration(settings.infiltration, landscape, reporter); });
+        if (settings.weather.tables.empty() && settings.weather.knmi.value.empty())
+            faults.add(missing(settings.weather.knmi.place.text, KeyType::sources));
+    }
+
+    void read_process(Field& field, const Placed<bool>& process, const Input& input, bool has_other_source) {
+        if (!process.value) return;
+        if (input.is_given) return read(field, input);
+        if (!has_other_source)
+            faults.add(fmt::format("{} needs {}. Give a number or a map.", process.place.text, input.key->name));
+    }
+
+    void read_level_areas() {
+        const auto areas = landscape.classes(settings.level_areas, FieldUse::identity, reporter);
+        water.level_areas = areas->codes;
+        water.level_area_count = areas->labels.size();
+    }
+};
+
 }  // namespace
 
 float infiltration_code(std::string_view name) {
@@ -131,11 +187,10 @@ float infiltration_code(std::string_view name) {
                                                : NAN;
 }
 
-std::vector<WeatherStation> read_stations(const Scenario& scenario) {
+std::vector<WeatherStation> read_stations(const WeatherSettings& settings) {
     std::vector<WeatherStation> stations;
-    for (const Source& source : scenario.sources("weather.knmi"))
-        std::ranges::move(read_knmi(source), std::back_inserter(stations));
-    for (const Source& source : scenario.sources("weather.csv")) stations.push_back(read_weather_table(source));
+    for (const Source& source : settings.knmi.value) std::ranges::move(read_knmi(source), std::back_inserter(stations));
+    for (const Source& source : settings.tables) stations.push_back(read_weather_table(source));
     return stations;
 }
 
@@ -169,96 +224,32 @@ WaterCells Water::view(const Subsurface& subsurface) const {
             .station = per_cell(nearest_station, 0)};
 }
 
-WaterMode Water::mode_of(const Scenario& scenario) {
-    const std::string mode = scenario.text("groundwater.mode");
-    return mode == "seasonal" ? WaterMode::seasonal : mode == "ditch" ? WaterMode::ditch : WaterMode::series;
-}
-
-bool Water::goes_by_year(const Scenario& scenario, std::string_view key) {
-    return find_key(key)->type == KeyType::number_map_or_schedule &&
-           (scenario.value(key).is_number() || scenario.is_schedule(key));
-}
-
-std::string Water::key(const Scenario& scenario) {
-    std::vector<std::string_view> keys{"groundwater.mode",
-                                       "groundwater.g",
-                                       "groundwater.level_areas",
-                                       "groundwater.summer",
-                                       "groundwater.winter",
-                                       "groundwater.ditch",
-                                       "groundwater.seepage",
-                                       "groundwater.infiltration",
-                                       "weather.knmi",
-                                       "weather.csv",
-                                       "fill.",
-                                       "deep_subsidence.",
-                                       "atlantis.",
-                                       "processes."};
-    for (const std::string_view name :
-         {"groundwater.raise_m", "groundwater.indexation", "groundwater.pressure_depth_m", "drought.lowest_drop_m"}) {
-        if (!goes_by_year(scenario, name)) keys.push_back(name);
-    }
-    return settings_key(scenario, keys);
-}
-
-Water::Water(const Scenario& scenario, Landscape& landscape, const Soils& soils, Memo<Stations>& known_stations,
-             Reporter& reporter)
-    : mode(mode_of(scenario)) {
+Water::Water(const WaterSettings& settings, Landscape& landscape, const Soils& soils,
+             Memo<Stations, WeatherSettings>& known_stations, Reporter& reporter)
+    : mode(settings.mode) {
     const Cells& cells = landscape.cells();
-    Faults faults;
-    const auto read = [&](Field& field, std::string_view key) {
-        faults.attempt([&] {
-            if (find_key(key)->default_json.empty()) require(scenario, key);
-            if (!goes_by_year(scenario, key)) field = landscape.field(scenario, key, reporter);
-            if (&field == &first_level_m || &field == &second_level_m)
-                check_for_centimetres(scenario, key, field, soils, cells.size());
-        });
-    };
-    const std::vector<float>& phreatic_m = landscape.subsurface().water_depth_m;
-    if (mode == WaterMode::seasonal && !phreatic_m.empty() && !scenario.has("groundwater.ghg") &&
-        !scenario.has("groundwater.glg")) {
-        first_level_m.values = second_level_m.values = phreatic_m;
-    } else if (mode == WaterMode::seasonal) {
-        read(first_level_m, "groundwater.ghg");
-        read(second_level_m, "groundwater.glg");
-        if (faults.empty()) faults.attempt([&] { order_levels(*this, scenario, cells, reporter); });
-    } else if (mode == WaterMode::ditch) {
-        read(first_level_m, "groundwater.summer_depth_m");
-        read(second_level_m, "groundwater.winter_depth_m");
-        read(spacing_m, "groundwater.ditch_spacing_m");
-        read(seepage_mm_day, "groundwater.seepage_mm_day");
-        read(pressure_depth_m, "groundwater.pressure_depth_m");
-        faults.attempt([&] { infiltration = read_infiltration(scenario, landscape, reporter); });
-        if (!scenario.has("weather.csv")) faults.attempt([&] { require(scenario, "weather.knmi"); });
-    }
-    if (mode == WaterMode::seasonal) read(drought_drop_m, "drought.lowest_drop_m");
+    WaterReader reader{settings, landscape, soils, *this, reporter};
+    if (mode == WaterMode::seasonal) reader.read_seasonal_levels();
+    if (mode == WaterMode::ditch) reader.read_ditches();
     if (mode != WaterMode::seasonal) {
-        faults.attempt([&] {
-            stations = known_stations.get(settings_key(scenario, {"weather.knmi", "weather.csv"}),
-                                          [&] { return read_stations(scenario); });
+        reader.faults.attempt([&] {
+            stations = known_stations.get(settings.weather, [&] { return read_stations(settings.weather); });
             assign_stations(*this, cells);
         });
     }
-    read(raise_m, "groundwater.raise_m");
-    read(indexation, "groundwater.indexation");
-    for (const auto& [process, key, field] : {std::tuple{"processes.fill", "fill.thickness_m", &fill_m},
-                                              {"processes.deep_subsidence", "deep_subsidence.rate_mm", &deep_mm}}) {
-        if (scenario.flag(process) && scenario.has(key)) read(*field, key);
-        if (scenario.flag(process) && !scenario.has(key) &&
-            (field == &fill_m || !scenario.has("atlantis.deep_subsidence")))
-            faults.add(fmt::format("{} needs {}. Give a number or a map.", scenario.place(process), key));
-    }
-    faults.attempt([&] {
-        if (!scenario.has("groundwater.level_areas")) return;
-        const auto areas = landscape.classes(scenario.source("groundwater.level_areas"), FieldUse::identity, reporter);
-        level_areas = areas->codes;
-        level_area_count = areas->labels.size();
-    });
-    faults.attempt([&] { read_atlantis_forcing(scenario, cells, *this, reporter); });
-    faults.throw_if_any();
+    reader.read(raise_m, settings.raise_m);
+    reader.read(indexation, settings.indexation);
+    reader.read_process(fill_m, settings.places_fill, settings.fill_m, false);
+    reader.read_process(deep_mm, settings.sinks_deep, settings.deep_mm, settings.atlantis_deep_subsidence.is_given);
+    if (settings.level_areas.is_given) reader.faults.attempt([&] { reader.read_level_areas(); });
+    reader.faults.attempt([&] { read_atlantis_forcing(settings, cells, *this, reporter); });
+    reader.faults.throw_if_any();
+    find_cells_with_data(cells.size());
+}
 
-    has_data_.assign(cells.size(), 1);
-    parallel_ranges(cells.size(), [&](std::size_t begin, std::size_t end) {
+void Water::find_cells_with_data(std::size_t cell_count) {
+    has_data_.assign(cell_count, 1);
+    parallel_ranges(cell_count, [&](std::size_t begin, std::size_t end) {
         std::uint8_t* has_data = has_data_.data();
         for (const Field* field : {&first_level_m, &second_level_m, &spacing_m, &seepage_mm_day, &infiltration,
                                    &raise_m, &indexation, &drought_drop_m, &fill_m, &deep_mm, &pressure_depth_m}) {

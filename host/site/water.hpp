@@ -23,13 +23,8 @@ struct YearlyMaps {
 /// A key that holds a number or a schedule is zero here: it goes into the yearly forcing.
 struct Water {
     using Stations = std::vector<WeatherStation>;
-    Water(const Scenario& scenario, Landscape& landscape, const Soils& soils, Memo<Stations>& known_stations,
-          Reporter& reporter);
-
-    /// The settings that it depends on.
-    static std::string key(const Scenario& scenario);
-    static WaterMode mode_of(const Scenario& scenario);
-    static bool goes_by_year(const Scenario& scenario, std::string_view key);
+    Water(const WaterSettings& settings, Landscape& landscape, const Soils& soils,
+          Memo<Stations, WeatherSettings>& known_stations, Reporter& reporter);
 
     [[nodiscard]] bool has_data(std::size_t cell) const { return has_data_[cell] != 0; }
     [[nodiscard]] std::uint32_t level_area(std::size_t cell) const {
@@ -51,10 +46,12 @@ struct Water {
     YearlyMaps yearly;
 
 private:
+    void find_cells_with_data(std::size_t cell_count);
+
     std::vector<std::uint8_t> has_data_;
 };
 
-std::vector<WeatherStation> read_stations(const Scenario& scenario);
+std::vector<WeatherStation> read_stations(const WeatherSettings& settings);
 float infiltration_code(std::string_view name);
 
 }  // namespace peatvox

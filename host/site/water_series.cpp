@@ -53,43 +53,42 @@ void sample_year(int days, std::size_t places, DepthsOn depths_on, float* rows, 
 
 }  // namespace
 
-std::vector<int> replayed_years(const Scenario& scenario, const std::vector<int>& cycle) {
-    std::vector<int> years(scenario.year_count());
-    std::iota(years.begin(), years.end(), scenario.start_year());
+std::vector<int> replayed_years(const Period& period, const std::vector<int>& cycle) {
+    std::vector<int> years(period.year_count);
+    std::iota(years.begin(), years.end(), period.start_year);
     for (std::size_t index = 0; index < years.size() && !cycle.empty(); ++index)
         years[index] = cycle[index % cycle.size()];
     return years;
 }
 
-WaterSeries::WaterSeries(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter) {
-    const std::vector<int> replayed = replayed_years(
-        scenario, scenario.integers(scenario.has("groundwater.years") ? "groundwater.years" : "weather.years"));
+WaterSeries::WaterSeries(const SeriesSettings& settings, Landscape& landscape, const Soils& soils, Reporter& reporter) {
+    const std::vector<int> replayed = replayed_years(settings.period, settings.replayed_years);
     years_ = replayed;
     std::ranges::sort(years_);
     years_.erase(std::unique(years_.begin(), years_.end()), years_.end());
     for (const int year : replayed)
         year_indices_.push_back(static_cast<int>(std::ranges::lower_bound(years_, year) - years_.begin()));
-    if (scenario.has("groundwater.heads")) {
-        read_heads(scenario, landscape, soils, reporter);
+    if (settings.heads.is_given) {
+        read_heads(settings, landscape, soils, reporter);
     } else {
-        read_well_files(scenario, reporter);
+        read_well_files(settings, reporter);
     }
 }
 
-void WaterSeries::read_well_files(const Scenario& scenario, Reporter& reporter) {
+void WaterSeries::read_well_files(const SeriesSettings& settings, Reporter& reporter) {
     std::vector<Well> wells;
     Faults faults;
-    for (const Source& source : scenario.sources("groundwater.wells")) {
+    for (const Source& source : settings.wells.value) {
         faults.attempt([&] { std::ranges::move(read_wells(source, reporter), std::back_inserter(wells)); });
     }
     if (wells.empty() && faults.empty())
-        faults.add(scenario.place("groundwater.wells") +
+        faults.add(settings.wells.place.text +
                    " or groundwater.heads is missing, and mode \"series\" needs one of them.");
     depths_m_.resize(wells.size() * years_.size() * series::values_per_year);
     for (const Well& well : wells) {
         float* first = &depths_m_[wells_.size() * years_.size() * series::values_per_year];
         wells_.push_back(well.location.value_or(Point{}));
-        if (!well.location && (wells.size() > 1 || !scenario.has("subsurface.profile"))) {
+        if (!well.location && (wells.size() > 1 || !settings.is_for_profile)) {
             faults.add(well.depth_m.subject +
                        " has no coordinates. Give them in RD as { path = \"...\", x = ..., y = ... }.");
         }
@@ -107,8 +106,9 @@ void WaterSeries::read_well_files(const Scenario& scenario, Reporter& reporter) 
     faults.throw_if_any();
 }
 
-void WaterSeries::read_heads(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter) {
-    const Source source = scenario.source("groundwater.heads");
+void WaterSeries::read_heads(const SeriesSettings& settings, Landscape& landscape, const Soils& soils,
+                             Reporter& reporter) {
+    const Source& source = settings.heads;
     const MapStack stack(source);
     const Cells& cells = landscape.cells();
 
@@ -120,9 +120,8 @@ void WaterSeries::read_heads(const Scenario& scenario, Landscape& landscape, con
     }
 
     std::vector<std::uint32_t> used;
-    const bool all_cells_sink = scenario.flag("processes.deep_subsidence");
     for (std::uint32_t cell = 0; cell < cells.size(); ++cell) {
-        if (soils[cell].can_change || all_cells_sink) used.push_back(cell);
+        if (soils[cell].can_change || settings.all_land_sinks) used.push_back(cell);
     }
     const std::size_t length = years_.size() * series::values_per_year;
     if (used.size() * length > limits::array_values)
@@ -132,7 +131,7 @@ void WaterSeries::read_heads(const Scenario& scenario, Landscape& landscape, con
                         source.place, years_.size(), used.size(), limits::array_values));
     depths_m_.resize(used.size() * length);
     const bool is_depth = source.reference == "surface";
-    const Field ground_m = is_depth ? Field{} : landscape.ground_level_m(scenario, reporter);
+    const Field ground_m = is_depth ? Field{} : landscape.ground_level_m(settings.surface, reporter);
     const double factor = unit_factor("m", source.unit, stack.unit());
     const auto read_depths_m = [&](Day day) {
         std::vector<float> depths_m(used.size());
@@ -148,9 +147,9 @@ void WaterSeries::read_heads(const Scenario& scenario, Landscape& landscape, con
         }
         return depths_m;
     };
-    Memo<std::vector<float>> maps(2);
+    Memo<std::vector<float>, double> maps(2);
     const auto map_of = [&](double rank) {
-        return maps.get(std::to_string(rank), [&] { return read_depths_m(days[static_cast<std::size_t>(rank)]); });
+        return maps.get(rank, [&] { return read_depths_m(days[static_cast<std::size_t>(rank)]); });
     };
     for (std::size_t year = 0; year < years_.size(); ++year) {
         reporter.step("reading heads", static_cast<double>(year) / static_cast<double>(years_.size()));
@@ -166,7 +165,12 @@ void WaterSeries::read_heads(const Scenario& scenario, Landscape& landscape, con
             sample_year(days_in_year(years_[year]), used.size(), depths_on, &depths_m_[year * series::values_per_year],
                         length);
     }
+    keep_cells_with_heads(source, used, cells, soils);
+}
 
+void WaterSeries::keep_cells_with_heads(const Source& source, const std::vector<std::uint32_t>& used,
+                                        const Cells& cells, const Soils& soils) {
+    const std::size_t length = years_.size() * series::values_per_year;
     source_of_cell_.assign(cells.size(), Cells::none);
     std::size_t known = 0;
     std::size_t peat = 0;

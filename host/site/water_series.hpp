@@ -8,13 +8,13 @@
 namespace peatvox {
 
 /// The year of a record that stands for each year of the run: the list repeated, or else the calendar.
-std::vector<int> replayed_years(const Scenario& scenario, const std::vector<int>& cycle);
+std::vector<int> replayed_years(const Period& period, const std::vector<int>& cycle);
 
 /// Measured or modelled water depths as the mean, spread and trend of each span, for each record year that the run
 /// uses.
 class WaterSeries {
 public:
-    WaterSeries(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter);
+    WaterSeries(const SeriesSettings& settings, Landscape& landscape, const Soils& soils, Reporter& reporter);
 
     [[nodiscard]] std::size_t year_count() const { return years_.size(); }
     [[nodiscard]] int year_index(int run_year) const { return year_indices_[run_year]; }
@@ -25,8 +25,10 @@ public:
     void depths_m(std::size_t cell, Point centre, std::span<float> depths_m) const;
 
 private:
-    void read_well_files(const Scenario& scenario, Reporter& reporter);
-    void read_heads(const Scenario& scenario, Landscape& landscape, const Soils& soils, Reporter& reporter);
+    void read_well_files(const SeriesSettings& settings, Reporter& reporter);
+    void read_heads(const SeriesSettings& settings, Landscape& landscape, const Soils& soils, Reporter& reporter);
+    void keep_cells_with_heads(const Source& source, const std::vector<std::uint32_t>& used, const Cells& cells,
+                               const Soils& soils);
 
     std::vector<int> years_, year_indices_;
     std::vector<float> depths_m_;  ///< [well or cell][year][span][series::rows]

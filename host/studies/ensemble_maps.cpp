@@ -86,7 +86,7 @@ void EnsembleMaps::write(const std::string& path, const PreparedRun& setup, cons
         }
         return true;
     };
-    write_maps(path, marked_title(setup.scenario), std::string("peatvox ") + version(), setup.site.cells(),
+    write_maps(path, marked_title(setup.output), std::string("peatvox ") + version(), setup.site.cells(),
                time_axis(years), variables, values, reporter);
 }
 

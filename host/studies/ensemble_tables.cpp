@@ -6,6 +6,7 @@
 #include <cmath>
 #include <filesystem>
 #include <fstream>
+#include <nlohmann/json.hpp>
 
 #include "host/ledger/result_tables.hpp"
 #include "io/files/archive.hpp"

@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <nlohmann/json.hpp>
 #include <numbers>
 #include <set>
 
 #include "base/diagnostics.hpp"
-#include "base/limits.hpp"
 #include "io/files/checksum.hpp"
 #include "io/scenario/keys.hpp"
 #include "model/random.hpp"
@@ -17,42 +17,6 @@ namespace peatvox {
 namespace {
 
 using nlohmann::json;
-
-const std::map<std::string, std::size_t> parameter_counts{
-    {"normal", 2}, {"lognormal", 2}, {"uniform", 2}, {"triangular", 3}, {"choice", 0}};
-
-/// TOML nests a dotted key that is not in quotes.
-void flatten(const json& tree, const std::string& prefix, json& flat) {
-    for (const auto& item : tree.items()) {
-        const json& value = item.value();
-        const bool is_leaf = !value.is_object() ||
-                             (value.size() == 1 && parameter_counts.contains(value.begin().key())) ||
-                             find_key(prefix + item.key()) != nullptr;
-        if (is_leaf) {
-            flat[prefix + item.key()] = value;
-        } else {
-            flatten(value, prefix + item.key() + ".", flat);
-        }
-    }
-}
-
-void check_distribution(const json& distribution, const std::string& place) {
-    const auto kind = distribution.is_object() && distribution.size() == 1
-                          ? parameter_counts.find(distribution.begin().key())
-                          : parameter_counts.end();
-    bool is_valid = kind != parameter_counts.end() && distribution.front().is_array() && !distribution.front().empty();
-    if (is_valid && kind->first != "choice") {
-        const json& numbers = distribution.front();
-        is_valid = numbers.size() == kind->second && std::ranges::all_of(numbers, &json::is_number) &&
-                   (kind->first.ends_with("normal") ? numbers[1] >= 0 : std::is_sorted(numbers.begin(), numbers.end()));
-    }
-    if (!is_valid) {
-        throw InputError(
-            place +
-            " is no distribution. Give { normal = [mean, sd] }, { lognormal = [median, sd of the logarithm] }, { "
-            "uniform = [low, high] }, { triangular = [low, mode, high] } or { choice = [...] }.");
-    }
-}
 
 json drawn(const json& distribution, UniformPair uniform) {
     const std::string kind = distribution.begin().key();
@@ -73,46 +37,18 @@ json drawn(const json& distribution, UniformPair uniform) {
 
 }  // namespace
 
-Members::Members(const Scenario& scenario)
-    : base_(scenario), sweeps_(json::object()), draws_(json::object()), count_(scenario.integer("ensemble.members")) {
-    flatten(scenario.value("ensemble.sweep"), "", sweeps_);
-    flatten(scenario.value("ensemble.draw"), "", draws_);
-    for (const auto& [key, values] : sweeps_.items()) {
-        if (!values.is_array() || values.empty())
-            throw InputError(fmt::format("{}: {} needs a list of values.", scenario.place("ensemble.sweep"), key));
-        if (draws_.contains(key))
-            throw InputError(
-                fmt::format("{}: {} is both swept and drawn. Choose one.", scenario.place("ensemble.sweep"), key));
-        count_ *= values.size();
-        if (count_ > limits::members)
-            throw InputError(fmt::format("{} makes more than the limit of {} members. Sweep fewer values.",
-                                         scenario.place("ensemble.sweep"), limits::members));
-    }
-    for (const auto& [key, distribution] : draws_.items())
-        check_distribution(distribution, fmt::format("{}: {}", scenario.place("ensemble.draw"), key));
-    if (settings(0).empty())
-        throw InputError(scenario.place("ensemble") +
-                         " varies nothing. Give ensemble.sweep, draw, weather_years or lithology.");
-    if (scenario.has("ensemble.weather_years") && scenario.text("groundwater.mode") == "seasonal" &&
-        !sweeps_.contains("groundwater.mode")) {
-        throw InputError(
-            scenario.place("ensemble.weather_years") +
-            " needs groundwater.mode \"ditch\" or \"series\". In seasonal mode, draw drought.lowest_drop_m.");
-    }
-}
-
 json Members::settings(std::size_t index) const {
     // Every combination of the sweep meets the same draws, so that their differences are not noise.
-    const auto per_combination = static_cast<std::size_t>(base_.integer("ensemble.members"));
+    const std::size_t per_combination = varied_.per_combination;
     const auto draw = static_cast<std::uint32_t>(index % per_combination);
-    const auto seed = static_cast<std::uint32_t>(base_.integer("ensemble.seed"));
+    const std::uint32_t seed = varied_.seed;
     json settings = json::object();
     std::size_t combination = index / per_combination;
-    for (auto sweep = sweeps_.rbegin(); sweep != sweeps_.rend(); ++sweep) {
+    for (auto sweep = varied_.sweeps->rbegin(); sweep != varied_.sweeps->rend(); ++sweep) {
         settings[sweep.key()] = (*sweep)[combination % sweep->size()];
         combination /= sweep->size();
     }
-    for (const auto& [name, distribution] : draws_.items()) {
+    for (const auto& [name, distribution] : varied_.draws->items()) {
         const auto stream = static_cast<std::uint32_t>(std::stoul(checksum(name).substr(0, 8), nullptr, 16));
         const Key* key = find_key(name);
         // A draw outside the key's range is drawn again.
@@ -126,17 +62,14 @@ json Members::settings(std::size_t index) const {
                 break;
         }
     }
-    const std::vector<int> pool = base_.integers("ensemble.weather_years");
+    const std::vector<int>& pool = varied_.weather_years;
     for (int year = 0; !pool.empty() && year < base_.year_count(); ++year) {
-        const char* key = base_.text("groundwater.mode") == "series" ? "groundwater.years" : "weather.years";
-        settings[key].push_back(pool[static_cast<std::size_t>(
-            uniform_pair(seed, RandomStream::weather, draw, year).first * static_cast<double>(pool.size()))]);
+        const double chance = uniform_pair(seed, RandomStream::weather, draw, year).first;
+        varied_.add_weather_year(settings, pool[static_cast<std::size_t>(chance * static_cast<double>(pool.size()))]);
     }
-    if (base_.flag("ensemble.lithology")) {
-        settings["subsurface.lithology"] = "sampled";
-        settings["subsurface.seed"] =
-            static_cast<int>(uniform_pair(seed, RandomStream::member_seed, draw, 0).first * 2e9);
-    }
+    if (varied_.draws_lithology)
+        EnsembleSettings::set_lithology_seed(
+            settings, static_cast<int>(uniform_pair(seed, RandomStream::member_seed, draw, 0).first * 2e9));
     return settings;
 }
 
@@ -150,7 +83,7 @@ Scenario Members::scenario(std::size_t index) const {
 
 std::vector<std::string> Members::checked_files() const {
     std::set<std::string> files;
-    for (std::size_t index = 0; index < count_; ++index) {
+    for (std::size_t index = 0; index < count(); ++index) {
         for (const std::string& path : scenario(index).input_files()) files.insert(path);
     }
     return {files.begin(), files.end()};

@@ -1,19 +1,19 @@
 #pragma once
 
-#include <nlohmann/json.hpp>
+#include <nlohmann/json_fwd.hpp>
 #include <string>
 #include <vector>
 
-#include "io/scenario/scenario.hpp"
+#include "io/scenario/ensemble_settings.hpp"
 
 namespace peatvox {
 
 /// The members of an ensemble. Each is an ordinary scenario, fixed by its number alone.
 class Members {
 public:
-    explicit Members(const Scenario& scenario);
+    explicit Members(const Scenario& scenario) : base_(scenario), varied_(scenario) {}
 
-    [[nodiscard]] std::size_t count() const { return count_; }
+    [[nodiscard]] std::size_t count() const { return varied_.member_count; }
     /// The keys that member `index` (from 0) sets.
     [[nodiscard]] nlohmann::json settings(std::size_t index) const;
     [[nodiscard]] Scenario scenario(std::size_t index) const;
@@ -22,8 +22,7 @@ public:
 
 private:
     Scenario base_;
-    nlohmann::json sweeps_, draws_;  ///< by dotted key
-    std::size_t count_;
+    EnsembleSettings varied_;
 };
 
 }  // namespace peatvox

@@ -2,15 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
-
 #include <algorithm>
 #include <cmath>
 
 namespace peatvox {
 namespace {
-
-using nlohmann::json;
 
 /// Shows the trials' progress as one. Their number is not known beforehand, so it is an estimate.
 class TrialReporter : public RecordingReporter {
@@ -29,15 +25,6 @@ double value_in_year(Model& model, const Scenario& scenario, int year_index, con
 
 }  // namespace
 
-Scenario without_measures(const Scenario& scenario) {
-    json changes{{"measures", nullptr},
-                 {"land_use.sres", nullptr},
-                 {"land_use.changes", nullptr},
-                 {"atlantis.stage_change", nullptr}};
-    changes["groundwater.raise_m"] = 0;  // not null, which would let a store's map in
-    return scenario.with(changes);
-}
-
 double first_year_baseline(Model& model, const Scenario& scenario, const Quantity& quantity, Reporter& reporter) {
     return value_in_year(model, without_measures(scenario), 0, quantity, reporter);
 }
@@ -46,29 +33,24 @@ Solution solve(Model& model, const Scenario& scenario, const SolveRequest& reque
     TrialReporter reporter(outer_reporter);
     model.expect_runs(30);
     const Quantity& quantity = quantity_named(request.quantity);
-    Solution solution{.year = request.year == 0 ? scenario.integer("end_year") : request.year};
-    if (solution.year < scenario.start_year() || solution.year > scenario.integer("end_year") ||
-        request.first_year > solution.year) {
+    const Period period(scenario);
+    Solution solution{.year = request.year == 0 ? period.end_year() : request.year};
+    if (solution.year < period.start_year || solution.year > period.end_year() || request.first_year > solution.year) {
         throw InputError(
             fmt::format("the target's year {} must lie within the scenario ({} to {}), and not before the rise starts.",
-                        solution.year, scenario.start_year(), scenario.integer("end_year")));
+                        solution.year, period.start_year, period.end_year()));
     }
     if (!(request.most_m >= 0.001 && request.most_m <= 5))
         throw InputError("--max-raise must lie between 0.001 and 5 m.");
     solution.baseline = first_year_baseline(model, scenario, quantity, reporter);
     solution.goal = request.target.goal(solution.baseline);
 
-    json measure{{"regions", request.regions}, {"land_uses", request.land_uses}};
-    if (request.first_year != 0) measure["first_year"] = request.first_year;
-    if (!request.polygon.empty()) measure["polygon"] = points_json(request.polygon);
     std::map<int, double> tried;
     const auto value_at = [&](int raise_mm) {
         if (!tried.contains(raise_mm)) {
-            json measures = scenario.value("measures");
-            measure["raise_m"] = raise_mm / 1000.0;
-            measures.push_back(measure);
-            tried[raise_mm] = value_in_year(model, scenario.with({{"measures", measures}}),
-                                            solution.year - scenario.start_year(), quantity, reporter);
+            const Rise rise{raise_mm / 1000.0, request.first_year, request.regions, request.land_uses, request.polygon};
+            tried[raise_mm] =
+                value_in_year(model, with_rise(scenario, rise), solution.year - period.start_year, quantity, reporter);
             ++reporter.trials;
         }
         return tried[raise_mm];

@@ -5,6 +5,7 @@
 
 #include "host/model.hpp"
 #include "host/studies/target.hpp"
+#include "io/scenario/edits.hpp"
 
 namespace peatvox {
 
@@ -28,8 +29,6 @@ struct Solution {
     int year = 0;
 };
 
-/// The scenario without its rises, measures and land-use changes: what targets are set against.
-Scenario without_measures(const Scenario& scenario);
 double first_year_baseline(Model& model, const Scenario& scenario, const Quantity& quantity, Reporter& reporter);
 
 /// Methane makes more water worse beyond some point, so the whole range is scanned before it is narrowed to 1 mm.

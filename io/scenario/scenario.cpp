@@ -19,7 +19,7 @@ namespace {
 
 using nlohmann::json;
 
-const json& defaults() {
+const json& default_values() {
     static const json all = [] {
         json values;
         for (const Key& key : scenario_keys())
@@ -168,6 +168,12 @@ Scenario Scenario::from_json(const std::string& text, const std::string& folder)
     return Scenario(empty).with(tree);
 }
 
+Scenario Scenario::defaults() {
+    auto empty = std::make_shared<Settings>();
+    empty->origin = "scenario";
+    return Scenario(empty);
+}
+
 Scenario Scenario::with(const json& changes) const {
     auto changed = std::make_shared<Settings>(*settings_);
     Faults faults;
@@ -189,7 +195,7 @@ bool Scenario::has(std::string_view key) const {
 }
 
 const json& Scenario::value(std::string_view key) const {
-    return (has(key) ? settings_->values : defaults()).at(std::string(key));
+    return (has(key) ? settings_->values : default_values()).at(std::string(key));
 }
 
 bool Scenario::is_map(std::string_view key) const {

@@ -16,6 +16,7 @@ namespace peatvox {
 struct Schedule {
     std::map<int, double> by_year;
     [[nodiscard]] double at(int year) const;
+    bool operator==(const Schedule&) const = default;
 };
 
 /// A value that can vary in space, or a file with what the user says about it.
@@ -29,6 +30,8 @@ struct Source {
     std::string fill_name;
     std::optional<Point> location;
     std::optional<double> ground_level_m;
+
+    bool operator==(const Source&) const = default;
 };
 
 /// A polygon as a scenario holds it.
@@ -46,6 +49,8 @@ public:
     static Scenario from_toml(const std::string& text, const std::string& folder,
                               const std::string& origin = "scenario", const std::vector<std::string>& settings = {});
     static Scenario from_json(const std::string& text, const std::string& folder);
+    /// No key given. It names no subsurface, so it cannot run, but the stages' settings can start from it.
+    static Scenario defaults();
 
     /// A copy with these keys, nested or dotted, replaced. Null removes a key.
     [[nodiscard]] Scenario with(const nlohmann::json& changes) const;

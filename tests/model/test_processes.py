@@ -1,10 +1,8 @@
 import numpy as np
-import pandas as pd
 import plain_model
 import pytest
-import xarray as xr
 from pytest import approx
-from support import CLAY, PEAT, SAND, SOUTH, WEST, mixed_polder, voxels
+from support import CLAY, PEAT, SAND, Atlantis, mixed_polder, voxels
 
 PARTS = ["oxidation_mm", "consolidation_mm", "shrinkage_mm"]
 UNRIPE = "lithology,shrinkage_degree,mass_fraction_lutum,mass_fraction_organic\n1,,,\n2,1.7,0.6,0.05\n"
@@ -113,53 +111,6 @@ def test_extremes_stay_finite(study, backend, depth_m):
 def test_bad_parameters(study, table, words):
     study.geotop(voxels([[[PEAT] * 12, [SAND] * 12]]))
     assert words in study.refusal(processes__consolidation=True, processes__parameters=study.text("soils.csv", table))
-
-
-class Atlantis:
-    """3 m of peat under 0.2 m of clay, as Atlans.jl saves it: (y, x, layer), y from the north, layers from the base."""
-
-    def __init__(self, study):
-        self.study = study
-        self.coordinates = {"y": SOUTH + np.array([37.5, 12.5]), "x": WEST + np.array([12.5, 37.5])}
-        layers = {"geology": [1, 1, 1, np.nan], "lithology": [2, 1, 2, np.nan], "thickness": [1, 4, 0.2, np.nan]}
-        maps = {
-            "zbase": -6.2,
-            "domainbase": -4.2,
-            "surface_level": -1,
-            "phreatic_level": [[-1.8, -1.8], [-2, -1.8]],
-            "max_oxidation_depth": 1.2,
-            "no_oxidation_thickness": 0.3,
-        }
-        self.subsurface = xr.Dataset(
-            {name: (("y", "x", "layer"), np.tile(values, (2, 2, 1))) for name, values in layers.items()},
-            self.coordinates,
-        )
-        self.subsurface.update({name: (("y", "x"), np.full((2, 2), values)) for name, values in maps.items()})
-        table = study.text(
-            "parameters.csv",
-            "geology_name,lithology_name,geology,lithology,gamma_wet,gamma_dry,drainage_factor,c_v,a,b,c,ocr,"
-            "mass_fraction_organic,minimal_mass_fraction_organic,oxidation_rate,rho_bulk,mass_fraction_lutum,shrinkage_degree\n"
-            "NIHO,peat,1,1,10500,3500,2,0.007,0.03,0.3,0.022,2.3,0.8,0.05,0.003,140,0,0.5\n"
-            "NAWA,clay,1,2,17000,16000,2,0.007,0.005,0.065,0.003,1.34,0,0.05,0,1200,0.6,0.5\n",
-        )
-        study.set(
-            subsurface__atlantis="subsurface.nc",
-            processes__parameters=table,
-            groundwater__ghg=None,
-            groundwater__glg=None,
-            output__map_every=1,
-        )
-
-    def run(self, *flags, **settings):
-        self.subsurface.to_netcdf(self.study.folder / "subsurface.nc")
-        return self.study.run(*flags, **settings)
-
-    def forcing(self, name, dates, **variables):
-        data = {
-            key: (("time", "y", "x"), np.full((len(dates), 2, 2), value, float)) for key, value in variables.items()
-        }
-        xr.Dataset(data, {"time": pd.to_datetime(dates), **self.coordinates}).to_netcdf(self.study.folder / name)
-        return name
 
 
 def test_atlantis_model_with_its_own_law(study, backend):

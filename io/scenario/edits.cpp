@@ -1,0 +1,31 @@
+#include "io/scenario/edits.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace peatvox {
+
+using nlohmann::json;
+
+Scenario without_measures(const Scenario& scenario) {
+    json changes{{"measures", nullptr},
+                 {"land_use.sres", nullptr},
+                 {"land_use.changes", nullptr},
+                 {"atlantis.stage_change", nullptr}};
+    changes["groundwater.raise_m"] = 0;  // not null, which would let a store's map in
+    return scenario.with(changes);
+}
+
+Scenario with_rise(const Scenario& scenario, const Rise& rise) {
+    json measure{{"raise_m", rise.raise_m}, {"regions", rise.regions}, {"land_uses", rise.land_uses}};
+    if (rise.first_year != 0) measure["first_year"] = rise.first_year;
+    if (!rise.polygon.empty()) measure["polygon"] = points_json(rise.polygon);
+    json measures = scenario.value("measures");
+    measures.push_back(measure);
+    return scenario.with({{"measures", measures}});
+}
+
+Scenario with_maps_only_in(const Scenario& scenario, const std::vector<int>& years) {
+    return scenario.with({{"output.map_years", years}, {"output.map_every", nullptr}, {"output.voxels", nullptr}});
+}
+
+}  // namespace peatvox

@@ -1,0 +1,23 @@
+// The scenarios that studies derive from the user's.
+#pragma once
+
+#include "io/scenario/input.hpp"
+
+namespace peatvox {
+
+/// The scenario without its rises, measures and land-use changes: what targets are set against.
+Scenario without_measures(const Scenario& scenario);
+
+/// A measure that raises the water. What is empty or 0 does not limit it.
+struct Rise {
+    double raise_m = 0;
+    int first_year = 0;
+    Names regions, land_uses;
+    std::vector<Point> polygon;
+};
+Scenario with_rise(const Scenario& scenario, const Rise& rise);
+
+/// With maps in just these years, and no voxels.
+Scenario with_maps_only_in(const Scenario& scenario, const std::vector<int>& years);
+
+}  // namespace peatvox

@@ -1,0 +1,124 @@
+#include "io/scenario/forcing_settings.hpp"
+
+#include <fmt/core.h>
+
+#include "io/scenario/reading.hpp"
+#include "io/scenario/site_settings.hpp"
+
+namespace peatvox {
+namespace {
+
+Parameters given_parameters(const Scenario& scenario) {
+    return {
+        .mode = water_mode_of(scenario),
+        .aeration_length_m = scenario.single("oxidation.aeration_length_m"),
+        .max_depth_m = scenario.single("oxidation.max_depth_m"),
+        .thinning_midpoint = scenario.single("oxidation.thinning_midpoint"),
+        .thinning_width = scenario.single("oxidation.thinning_width"),
+        .damp_depth_m = scenario.single("ledger.damp_depth_m"),
+        .dry_depth_m = scenario.single("ledger.dry_depth_m"),
+        .damp_n2o_share = scenario.single("ledger.damp_n2o_share"),
+        .drained_depth_m = scenario.single("ledger.drained_depth_m"),
+        .entry_resistance_days = scenario.single("groundwater.entry_resistance_days"),
+        .transmissivity_m2_day = scenario.single("groundwater.transmissivity_m2_day"),
+        .specific_yield = scenario.single("groundwater.specific_yield"),
+        .drain_resistance_days = scenario.single("groundwater.drain_resistance_days"),
+        .full_evaporation_m = scenario.single("groundwater.full_evaporation_m"),
+        .no_evaporation_m = scenario.single("groundwater.no_evaporation_m"),
+        .level_percentile = if_given(scenario, &Scenario::single, "groundwater.level_percentile").value_or(-1),
+        .ripe_n = scenario.single("processes.ripe_n"),
+        .atlantis_kg_m3_day = if_given(scenario, &Scenario::single, "oxidation.atlantis_rate_kg_m3_day").value_or(0),
+        .no_oxidation_m = scenario.single("oxidation.no_oxidation_thickness_m"),
+        .has_fill = scenario.flag("processes.fill"),
+        .atlantis_law = scenario.text("oxidation.law") == "atlantis",
+        .consolidation = scenario.flag("processes.consolidation"),
+        .shrinkage = scenario.flag("processes.shrinkage")};
+}
+
+LevelSchedules scheduled_levels(const Scenario& scenario) {
+    const auto yearly = [&](std::string_view name) {
+        return goes_by_year(scenario, name) ? std::optional(scenario.schedule(name)) : std::nullopt;
+    };
+    return {yearly("groundwater.raise_m"),          yearly("groundwater.indexation"),
+            yearly("groundwater.summer_depth_m"),   yearly("groundwater.winter_depth_m"),
+            yearly("groundwater.pressure_depth_m"), yearly("drought.lowest_drop_m")};
+}
+
+MeasureAmounts amounts_of(const Scenario& measure) {
+    const auto yearly = [&](std::string_view name) { return if_given(measure, &Scenario::schedule, name); };
+    return {.last_year = if_given(measure, &Scenario::integer, "measures.last_year"),
+            .levels = {yearly("measures.raise_m"), yearly("measures.indexation"), yearly("measures.summer_depth_m"),
+                       yearly("measures.winter_depth_m"), yearly("measures.pressure_depth_m"),
+                       yearly("measures.lowest_drop_m")},
+            .warming_c = yearly("measures.warming_c"),
+            .infiltration = if_given(measure, &Scenario::text, "measures.infiltration"),
+            .weather_years = if_given(measure, &Scenario::integers, "measures.weather_years")};
+}
+
+std::vector<std::string> idle_settings(const Scenario& scenario) {
+    std::vector<std::string> warnings;
+    const WaterMode mode = water_mode_of(scenario);
+    const auto warn_if = [&](bool is_idle, const Scenario& holder, const char* key, const char* reason) {
+        if (is_idle && holder.has(key) && holder.text(key) != "none")
+            warnings.push_back(fmt::format("{} has no effect: {}.", holder.place(key), reason));
+    };
+    constexpr const char* needs_ditch = "it needs groundwater.mode = \"ditch\"";
+    constexpr const char* needs_seasonal =
+        "it needs groundwater.mode = \"seasonal\"; elsewhere the weather brings the drought";
+    warn_if(mode != WaterMode::ditch, scenario, "groundwater.infiltration", needs_ditch);
+    for (const char* key : {"climate.summer_rain_factor", "climate.winter_rain_factor",
+                            "climate.summer_evaporation_factor", "climate.winter_evaporation_factor"})
+        warn_if(mode != WaterMode::ditch, scenario, key, needs_ditch);
+    warn_if(mode != WaterMode::seasonal, scenario, "drought.lowest_drop_m", needs_seasonal);
+    for (const char* key : {"drought.years", "drought.every"})
+        warn_if(!scenario.has("drought.lowest_drop_m"), scenario, key, "drought.lowest_drop_m is not given");
+    warn_if(!scenario.flag("processes.fill"), scenario, "fill.thickness_m", "processes.fill is off");
+    for (const char* key : {"deep_subsidence.rate_mm", "atlantis.deep_subsidence"})
+        warn_if(!scenario.flag("processes.deep_subsidence"), scenario, key, "processes.deep_subsidence is off");
+    warn_if(scenario.text("oxidation.law") == "atlantis", scenario, "climate.warming_c",
+            "Atlantis's rate does not follow the temperature");
+    for (const Scenario& measure : scenario.entries("measures")) {
+        for (const char* key :
+             {"measures.infiltration", "measures.summer_depth_m", "measures.winter_depth_m", "measures.weather_years"})
+            warn_if(mode != WaterMode::ditch, measure, key, needs_ditch);
+        warn_if(mode != WaterMode::seasonal, measure, "measures.lowest_drop_m", needs_seasonal);
+    }
+    return warnings;
+}
+
+}  // namespace
+
+TemperatureSettings::TemperatureSettings(const Scenario& scenario)
+    : q10(scenario.number("oxidation.q10")),
+      mean_c(scenario.number("climate.mean_c")),
+      amplitude_c(scenario.number("climate.amplitude_c")),
+      warmest_day(scenario.number("climate.warmest_day")),
+      damping_depth_m(scenario.number("climate.damping_depth_m")),
+      driest_day(scenario.number("groundwater.driest_day")) {}
+
+ForcingSettings::ForcingSettings(const Scenario& scenario)
+    : period(scenario),
+      parameters(given_parameters(scenario)),
+      temperature(scenario),
+      decay_per_year(scenario.number("oxidation.decay_per_year")),
+      aeration_length_m(scenario.number("oxidation.aeration_length_m")),
+      carbon_fraction(scenario.number("oxidation.carbon_fraction")),
+      ripening_years(scenario.number("processes.ripening_years")),
+      min_organic_fraction(scenario.single("oxidation.min_organic_fraction")),
+      sinks_deep(scenario.flag("processes.deep_subsidence")),
+      has_parameter_table(scenario.has("processes.parameters")),
+      has_indexation_maps(scenario.has("atlantis.stage_indexation")),
+      levels(scheduled_levels(scenario)),
+      drought_years(if_given(scenario, &Scenario::integers, "drought.years")),
+      drought_every(scenario.integer("drought.every")),
+      fill_year(if_given(scenario, &Scenario::integer, "fill.year").value_or(period.start_year)),
+      warming_c(scenario.schedule("climate.warming_c")),
+      weather_factors{scenario.schedule("climate.winter_rain_factor"), scenario.schedule("climate.summer_rain_factor"),
+                      scenario.schedule("climate.winter_evaporation_factor"),
+                      scenario.schedule("climate.summer_evaporation_factor")},
+      weather_years(scenario.integers("weather.years")),
+      idle(idle_settings(scenario)) {
+    for (const Scenario& measure : scenario.entries("measures")) measures.push_back(amounts_of(measure));
+}
+
+}  // namespace peatvox
