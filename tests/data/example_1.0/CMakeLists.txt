@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.22)
+project(first_year LANGUAGES CXX)
+find_package(peatvox 1.0 REQUIRED)
+add_executable(first_year first_year.cpp)
+target_link_libraries(first_year PRIVATE peatvox::peatvox)
