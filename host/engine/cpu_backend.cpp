@@ -210,9 +210,10 @@ public:
     std::size_t run(const Assignment& work) const override {
         ColumnSource source = column_source(work.setup, work.request.year_count);
         std::vector<Batch> batches = batches_of(work);
-        const auto small = std::ranges::stable_partition(batches, [&](const Batch& batch) {
+        const auto is_large = [&](const Batch& batch) {
             return work.setup.plan->columns_of(batch.units.front()).size() > large_unit_columns;
-        });
+        };
+        const std::span small(std::stable_partition(batches.begin(), batches.end(), is_large), batches.end());
         const bool keeps_seeds = seeds_.open(work, batches.size(), source);
         std::mutex totals;
         std::atomic<std::size_t> batches_done = 0;
@@ -235,8 +236,8 @@ public:
             ++batches_done;
         };
         const auto start = Clock::now();
-        std::for_each(batches.begin(), small.begin(), run_batch);
-        parallel_for(small.size(), [&](std::size_t index) { run_batch(small[static_cast<std::ptrdiff_t>(index)]); });
+        std::ranges::for_each(std::span(batches).first(batches.size() - small.size()), run_batch);
+        parallel_for(small.size(), [&](std::size_t index) { run_batch(small[index]); });
         effort_.kernel_s += seconds_since(start);
         return batches_done;
     }

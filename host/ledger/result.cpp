@@ -65,7 +65,8 @@ private:
     /// The parcels of each column go through the ledger together, and open water with the first. Returns the share that
     /// is land.
     double read_organic(std::size_t cell, const std::array<float, unchanging::rows>& values, CellResult& result) const {
-        const auto [first, end] = plan_.columns_in(cell);
+        const std::uint32_t first = plan_.columns_in(cell).first;
+        const std::uint32_t end = plan_.columns_in(cell).second;
         Drivers drivers;
         std::ranges::copy(values, drivers.still.begin());
         double land = 0;
