@@ -58,7 +58,6 @@ enum Row : int {
     // State
     mean_depth_m,
     shallowest_m,
-    deepest_m,
     sunk_m,
     consolidated_m,
     shrunk_m,

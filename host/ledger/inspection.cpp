@@ -7,6 +7,7 @@
 
 #include "host/engine/coupled_blocks.hpp"
 #include "host/engine/simd_kernel.hpp"
+#include "host/ledger/water_range.hpp"
 
 namespace peatvox {
 namespace {
@@ -60,6 +61,9 @@ public:
             unit_.couple(area, forcing_.parameters.level_percentile);
     }
 
+    [[nodiscard]] WaterRange range_in(int coming_year) const {
+        return coming_water_range(*block_, lane_, forcing_, coming_year);
+    }
     [[nodiscard]] float value(column::Row row) const { return block_->at(row, lane_); }
     [[nodiscard]] std::vector<float> of_layers(layer::Row row) const {
         std::vector<float> values(block_->layer_count);
@@ -94,6 +98,7 @@ json year_json(const PreparedRun& setup, std::uint32_t column, int year) {
     const std::vector<float> whole_m = after.of_layers(layer::whole_m);
     const std::vector<float> mineral_kg_m2 = after.of_layers(layer::mineral_kg_m2);
     const std::vector<float> before_kg_m2 = after.of_layers(layer::oxidisable_kg_m2);
+    const WaterRange water = after.range_in(year);
     after.advance(year);
     const std::vector<float> after_kg_m2 = after.of_layers(layer::oxidisable_kg_m2);
     const Plan::Column place = setup.plan->columns[column];
@@ -114,9 +119,7 @@ json year_json(const PreparedRun& setup, std::uint32_t column, int year) {
     return {{"year", setup.scenario.start_year() + year},
             {"layers", layers},
             {"water_depth_m",
-             {{"highest", after.value(column::shallowest_m)},
-              {"mean", after.value(column::mean_depth_m)},
-              {"lowest", after.value(column::deepest_m)}}},
+             {{"highest", water.highest_m}, {"mean", after.value(column::mean_depth_m)}, {"lowest", water.lowest_m}}},
             {"oxidation_t_co2_ha", after.value(column::oxidation_t_ha)},
             {"oxidation_mm", after.value(column::thinning_mm)},
             {"consolidation_mm", after.value(column::consolidation_mm)},

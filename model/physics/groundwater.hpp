@@ -17,22 +17,19 @@ PEATVOX_FUNCTION LossProfile<Real> pass_seasonal_year(ColumnLanes<Real> columns,
         return {scratch, static_cast<int>(columns.first[column::slab_count * column_stride])};
     columns.set(column::mean_depth_m, mul_add(water.swing_m, Real(0.5F), water.highest_m));
     columns.set(column::shallowest_m, water.highest_m);
-    columns.set(column::deepest_m, water.highest_m + water.swing_m);
     columns.set(column::swing_m, water.swing_m);
     const LossProfile<Real> profile = seasonal_losses(water, year, forcing, scratch);
     columns.first[column::slab_count * column_stride] = static_cast<float>(profile.slab_count());
     return profile;
 }
 
-/// Adds a span to the year's exposure, to its mean depth, and to the range of its spans' means.
+/// Adds a span to the year's exposure and to its mean depth.
 template <class Real>
 PEATVOX_FUNCTION void book_span(ColumnLanes<Real> columns, int span, float year_share, const SpanWater<Real>& water,
                                 SpanExposure<Real>& exposure) {
     const bool is_first = span == 0;
     columns.set(column::mean_depth_m,
                 mul_add(water.mean_m, Real(year_share), is_first ? Real(0) : columns[column::mean_depth_m]));
-    columns.set(column::shallowest_m, is_first ? water.mean_m : lesser(columns[column::shallowest_m], water.mean_m));
-    columns.set(column::deepest_m, is_first ? water.mean_m : greater(columns[column::deepest_m], water.mean_m));
     exposure.add_span(span, water);
 }
 

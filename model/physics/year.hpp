@@ -115,7 +115,7 @@ PEATVOX_FUNCTION void advance_year(const ColumnMemory& memory, const ForcingView
     const ColumnLanes<Real> columns{memory.column};
     if (year.is_submerged) {
         PEATVOX_UNROLL
-        for (int row = 0; row <= column::deepest_m; ++row) columns.set(row, Real(0));
+        for (int row = 0; row <= column::shallowest_m; ++row) columns.set(row, Real(0));
         return;
     }
     const Movements<Real> moved = move_levels(columns, memory.yearly, year, year_index);

@@ -4,9 +4,11 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
+import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
-from support import mixed_polder, peatvox
+from support import daily_weather, mixed_polder, peatvox
 
 
 def ask(address, path, method="GET", body=None, **headers):
@@ -71,3 +73,24 @@ def test_eight_clients_each_get_their_own_answer(study, serve, processes):
     with ThreadPoolExecutor(8) as pool:
         for found, own in zip(pool.map(visit, range(8)), expected, strict=True):
             assert found == approx(own.to_numpy(), abs=1e-6)
+
+
+@pytest.mark.parametrize("mode", ["seasonal", "ditch", "series"])
+def test_a_column_tells_the_highest_and_lowest_water_of_its_year(study, serve, mode):
+    study.profile((4, 0.8)).set(groundwater__raise_m=0.1)
+    weather, expected, slack_m = daily_weather((2025, 2027))[:730], (0.15, 0.55), 1e-4
+    if mode == "series":
+        table = pd.DataFrame({"date": weather.date, "depth_m": 0.45 + 0.2 * np.cos(np.arange(730) * 2 * np.pi / 365)})
+        study.set(groundwater__mode=mode, groundwater__wells=study.text("well.csv", table.to_csv()), end_year=2026)
+        slack_m = 0.01
+    if mode == "ditch":
+        study.ditches()
+        depths = [0.5]
+        for day in weather.itertuples():
+            demand_mm = np.clip((1.4 - depths[-1]) / 0.6, 0, 1) * day.evaporation_mm - day.rain_mm
+            balance = (0.4 if 4 <= day.date.month <= 9 else 0.5) + 0.345 * demand_mm
+            depths.append(max(0, balance + (depths[-1] - balance) * np.exp(-1 / (0.15 * 345))))
+        means = [part.mean() for part in np.split(np.array(depths[366:]), np.arange(1, 36) * 365 // 36)]
+        expected = min(means), max(means)
+    water = ask(serve("serve", study.scenario()), "/api/column?at=50,50&year=2026")[1]["years"][1]["water_depth_m"]
+    assert (water["highest"], water["lowest"]) == approx(expected, abs=slack_m)

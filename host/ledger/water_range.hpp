@@ -1,0 +1,16 @@
+#pragma once
+
+#include "host/engine/block.hpp"
+#include "model/forcing.hpp"
+
+namespace peatvox {
+
+struct WaterRange {
+    float highest_m, lowest_m;  ///< as depths
+};
+
+/// How far the water table of one lane will move in the year that the block is about to compute. The kernels keep too
+/// little to tell. In `ditch` mode these are means over ten days. For a series they are the depths that stand for it.
+WaterRange coming_water_range(const Block& block, int lane, const ForcingView& forcing, int year_index);
+
+}  // namespace peatvox
