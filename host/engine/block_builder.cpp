@@ -51,6 +51,12 @@ void lay_out_shares(const BlockSeed& seed, Block& block) {
     block.share_of_cell = seed.share_of_cell;
 }
 
+/// Into the second-level cache, as the running block fills the first.
+void fetch(const void* address) {
+    __builtin_prefetch(address, 0, 2);
+    asm volatile("");  // GCC drops a loop that only prefetches
+}
+
 void set_to_zero(Rows& values, std::size_t rows) {
     values.resize(rows * block_lanes);
     std::ranges::fill(values, 0.0F);
@@ -80,14 +86,28 @@ const std::vector<std::span<const std::uint32_t>>& BlockBuilder::arrange(std::sp
     return blocks_;
 }
 
+void BlockBuilder::prefetch_indices(std::span<const std::uint32_t> columns) const {
+    const GroundCells& ground = source_.ground;
+    const WaterCells& water = source_.water;
+    for (const std::uint32_t column : columns) {
+        const std::uint32_t cell = setup_.plan->columns[column].cell;
+        fetch(ground.first_voxel + cell);
+        fetch(setup_.site.cover->index_of_cell(cell));
+        fetch(&(*setup_.site.soils)[cell]);
+        for (const float* map :
+             {ground.top_m.values, ground.surface_m.values, water.first_level_m.values, water.second_level_m.values}) {
+            if (map != nullptr) fetch(map + cell);
+        }
+    }
+}
+
 void BlockBuilder::prefetch(std::span<const std::uint32_t> columns) const {
     const GroundCells& ground = source_.ground;
     for (const std::uint32_t column : columns) {
         const std::uint32_t cell = setup_.plan->columns[column].cell;
-        __builtin_prefetch(ground.voxels + ground.first_voxel[cell]);
-        __builtin_prefetch(ground.top_m.values + cell);
-        if (ground.surface_m.values != nullptr) __builtin_prefetch(ground.surface_m.values + cell);
-        __builtin_prefetch((*setup_.site.cover)[cell].data());
+        fetch(ground.voxels + ground.first_voxel[cell]);
+        fetch(ground.voxels + ground.first_voxel[cell] + 6);
+        fetch((*setup_.site.cover)[cell].data());
     }
 }
 

@@ -41,7 +41,9 @@ public:
     /// short one more from reading the cells in their own order.
     const std::vector<std::span<const std::uint32_t>>& arrange(std::span<const std::uint32_t> columns,
                                                                bool by_likeness);
-    /// Sorted columns lie all over memory. This has their cells fetched while another block computes.
+    /// Sorted columns lie all over memory. These have their cells fetched while other blocks compute: first what
+    /// lies in arrays by cell, and a block later what those point to.
+    void prefetch_indices(std::span<const std::uint32_t> columns) const;
     void prefetch(std::span<const std::uint32_t> columns) const;
     /// Valid until the next call.
     const BlockSeed& cut(std::span<const std::uint32_t> columns);

@@ -116,6 +116,7 @@ public:
         const bool is_long = work_.request.year_count > short_run_years;
         const auto& arranged = builder_.arrange(columns_, is_long);
         for (std::size_t at = 0; at < arranged.size(); ++at) {
+            if (is_long && at + 2 < arranged.size()) builder_.prefetch_indices(arranged[at + 2]);
             if (is_long && at + 1 < arranged.size()) builder_.prefetch(arranged[at + 1]);
             const BlockSeed& seed = builder_.cut(arranged[at]);
             if (kept != nullptr) kept->push_back(seed);

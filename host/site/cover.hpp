@@ -19,6 +19,10 @@ public:
         const std::size_t at = cell % cells_per_range;
         return {range.shares.data() + range.starts[at], range.shares.data() + range.starts[at + 1]};
     }
+    /// What `operator[]` reads first, for prefetching.
+    [[nodiscard]] const void* index_of_cell(std::size_t cell) const {
+        return &ranges_[cell / cells_per_range].starts[cell % cells_per_range];
+    }
     [[nodiscard]] double cells_without_data() const { return cells_without_data_; }
 
 private:
