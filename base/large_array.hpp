@@ -5,6 +5,9 @@
 
 namespace peatvox {
 
+/// A hint, for memory that is about to be filled.
+void prefer_large_pages(void* memory, std::size_t bytes);
+
 /// Has the system supply this memory now, in large pages and on all threads. Filling a national array page by page
 /// takes longer than computing it.
 void claim_pages(void* memory, std::size_t bytes);

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <filesystem>
+#include <utility>
 
 #include "base/diagnostics.hpp"
 #include "base/parallel.hpp"
@@ -54,24 +56,13 @@ std::string get_label(hid_t owner, const char* name) {
     return get_attribute(owner, name, type.get(), text.data()) ? text.data() : "";
 }
 
-/// HDF5 copies on one thread. False if the array is small, or does not lie in one piece in a plain file.
-bool read_in_parallel(hid_t file, hid_t array, std::span<char> bytes) {
-    constexpr std::size_t piece_bytes = 4 << 20;
-    const haddr_t offset = H5Dget_offset(array);
+/// -1 unless it is a plain file.
+int descriptor_of(hid_t file) {
     const Hdf5Handle access(H5Fget_access_plist(file));
     void* handle = nullptr;
-    if (bytes.size() <= piece_bytes || offset == HADDR_UNDEF || H5Pget_driver(access.get()) != H5FD_SEC2 ||
-        H5Fget_vfd_handle(file, H5P_DEFAULT, &handle) < 0)
-        return false;
-    std::atomic<bool> is_whole = true;
-    parallel_for((bytes.size() + piece_bytes - 1) / piece_bytes, [&](std::size_t piece) {
-        const std::size_t first = piece * piece_bytes;
-        const std::size_t count = std::min(piece_bytes, bytes.size() - first);
-        if (pread(*static_cast<int*>(handle), &bytes[first], count, static_cast<off_t>(offset + first)) !=
-            static_cast<ssize_t>(count))
-            is_whole = false;
-    });
-    return is_whole;
+    const bool is_plain =
+        H5Pget_driver(access.get()) == H5FD_SEC2 && H5Fget_vfd_handle(file, H5P_DEFAULT, &handle) >= 0;
+    return is_plain ? *static_cast<int*>(handle) : -1;
 }
 
 }  // namespace
@@ -80,6 +71,13 @@ struct Archive::File {
     File(const std::string& path, Mode mode) : handle(open_file(path, mode)) {}
     std::unique_lock<std::recursive_mutex> lock = lock_hdf5();
     Hdf5Handle handle;
+
+    struct Request {
+        std::string name, checksum;
+        std::size_t offset, bytes;
+        Append append;
+    };
+    std::vector<Request> requests;
 };
 
 Archive::Archive(const std::string& path, const ArchiveFormat& format, Mode mode)
@@ -150,11 +148,41 @@ void Archive::get_bytes(const std::string& name, Element element, std::span<char
     const Hdf5Handle type(H5Dget_type(array.get()));
     const bool is_read =
         H5Tget_size(type.get()) == H5Tget_size(hdf5_type(element)) &&
-        (bytes.empty() ||
-         (H5Tequal(type.get(), hdf5_type(element)) > 0 && read_in_parallel(file_->handle.get(), array.get(), bytes)) ||
-         H5Dread(array.get(), hdf5_type(element), H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) >= 0);
+        (bytes.empty() || H5Dread(array.get(), hdf5_type(element), H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) >= 0);
     if (!is_read || get_label(array.get(), "xxh128") != checksum({bytes.data(), bytes.size()}))
         fail_as_damaged("its array " + name + " fails its checksum");
+}
+
+bool Archive::put_off(const std::string& name, Element element, Append append) {
+    const std::size_t bytes = byte_count(name);
+    const Hdf5Handle array(H5Dopen(file_->handle.get(), name.c_str(), H5P_DEFAULT));
+    const Hdf5Handle type(H5Dget_type(array.get()));
+    const haddr_t offset = H5Dget_offset(array.get());
+    if (offset == HADDR_UNDEF || H5Tequal(type.get(), hdf5_type(element)) <= 0 ||
+        descriptor_of(file_->handle.get()) < 0)
+        return false;
+    file_->requests.push_back({name, get_label(array.get(), "xxh128"), offset, bytes, std::move(append)});
+    return true;
+}
+
+void Archive::read_requested() {
+    std::vector<File::Request> requests = std::exchange(file_->requests, {});
+    std::ranges::sort(requests, std::greater<>(), &File::Request::bytes);
+    const int descriptor = descriptor_of(file_->handle.get());
+    parallel_for(requests.size(), [&](std::size_t index) {
+        const File::Request& request = requests[index];
+        std::vector<char> piece(1 << 17);  // stays in cache for the checksum and the copy
+        RunningChecksum sum;
+        for (std::size_t first = 0; first < request.bytes; first += piece.size()) {
+            const std::size_t count = std::min(piece.size(), request.bytes - first);
+            if (pread(descriptor, piece.data(), count, static_cast<off_t>(request.offset + first)) !=
+                static_cast<ssize_t>(count))
+                break;
+            sum.add({piece.data(), count});
+            request.append({piece.data(), count}, request.bytes);
+        }
+        if (sum.text() != request.checksum) fail_as_damaged("its array " + request.name + " fails its checksum");
+    });
 }
 
 bool Archive::has(const std::string& name) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -40,6 +41,20 @@ public:
         get_bytes(name, element_of<T>(), {reinterpret_cast<char*>(values.data()), values.size() * sizeof(T)});
         return values;
     }
+    /// Large arrays are read sooner together, each on a thread. `values` is filled by `read_requested`.
+    template <class T>
+    void request(const std::string& name, std::vector<T>& values) {
+        const auto append = [&values](std::string_view piece, std::size_t all_bytes) {
+            if (values.empty()) {
+                values.reserve(all_bytes / sizeof(T));
+                prefer_large_pages(values.data(), all_bytes);
+            }
+            const auto* first = reinterpret_cast<const T*>(piece.data());
+            values.insert(values.end(), first, first + piece.size() / sizeof(T));
+        };
+        values = put_off(name, element_of<T>(), append) ? std::vector<T>() : get<T>(name);
+    }
+    void read_requested();
     [[nodiscard]] bool has(const std::string& name) const;
     [[nodiscard]] std::string get_text(const std::string& name) const;
     [[noreturn]] void fail_as_damaged(const std::string& detail) const;
@@ -57,6 +72,10 @@ private:
     void put_bytes(const std::string& name, Element element, std::string_view bytes);
     [[nodiscard]] std::size_t byte_count(const std::string& name) const;
     void get_bytes(const std::string& name, Element element, std::span<char> bytes) const;
+
+    using Append = std::function<void(std::string_view piece, std::size_t all_bytes)>;
+    /// False if the array does not lie in one piece in a plain file.
+    bool put_off(const std::string& name, Element element, Append append);
 
     struct File;
     std::string path_;

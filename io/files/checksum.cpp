@@ -27,25 +27,33 @@ std::string checksum(std::string_view bytes) {
     return hexadecimal(XXH3_128bits(bytes.data(), bytes.size()));
 }
 
+RunningChecksum::RunningChecksum() : state_(XXH3_createState(), XXH3_freeState) {
+    XXH3_128bits_reset(static_cast<XXH3_state_t*>(state_.get()));
+}
+
+void RunningChecksum::add(std::string_view bytes) {
+    XXH3_128bits_update(static_cast<XXH3_state_t*>(state_.get()), bytes.data(), bytes.size());
+}
+
+std::string RunningChecksum::text() const {
+    return hexadecimal(XXH3_128bits_digest(static_cast<XXH3_state_t*>(state_.get())));
+}
+
 std::string file_checksum(const std::string& path) {
     std::error_code error;
     const std::uintmax_t size = fs::file_size(path, error);
     std::ifstream file(path, std::ios::binary);
     if (error || !file) return "";
-    const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state(XXH3_createState(), XXH3_freeState);
-    XXH3_128bits_reset(state.get());
+    RunningChecksum sum;
     const bool is_sampled = size > (std::uintmax_t{2} << 30);
-    std::vector<char> block(1 << 20);
+    std::vector<char> block(is_sampled ? 1 << 20 : 1 << 17);
     for (std::uintmax_t offset = 0; offset < size; offset += is_sampled ? size / 256 : block.size()) {
         file.seekg(static_cast<std::streamoff>(offset));
         file.read(block.data(), static_cast<std::streamsize>(block.size()));
-        XXH3_128bits_update(state.get(), block.data(), file.gcount());
+        sum.add({block.data(), static_cast<std::size_t>(file.gcount())});
     }
-    if (is_sampled) {
-        const std::string stamp = fmt::format("{} {}", size, fs::last_write_time(path).time_since_epoch().count());
-        XXH3_128bits_update(state.get(), stamp.data(), stamp.size());
-    }
-    return (is_sampled ? "xxh128-sampled:" : "xxh128:") + hexadecimal(XXH3_128bits_digest(state.get()));
+    if (is_sampled) sum.add(fmt::format("{} {}", size, fs::last_write_time(path).time_since_epoch().count()));
+    return (is_sampled ? "xxh128-sampled:" : "xxh128:") + sum.text();
 }
 
 std::vector<std::string> with_sidecars(const std::string& path) {

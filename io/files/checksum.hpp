@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -8,6 +9,17 @@ namespace peatvox {
 
 /// XXH3 with 128 bits, in hexadecimal.
 std::string checksum(std::string_view bytes);
+
+/// The same of bytes that come piece by piece.
+class RunningChecksum {
+public:
+    RunningChecksum();
+    void add(std::string_view bytes);
+    [[nodiscard]] std::string text() const;
+
+private:
+    std::shared_ptr<void> state_;
+};
 
 /// "xxh128:...", as `xxhsum -H2` prints it. A file over 2 GiB gets "xxh128-sampled:...", over its size, its time
 /// and 256 MiB spread through it. Empty if the file cannot be read.

@@ -71,26 +71,32 @@ void write_store(const std::string& path, const Store& store) {
 }
 
 Store read_store(const std::string& path, const std::optional<Box>& box) {
-    const Archive file(path, store_format, Archive::Mode::read);
+    Archive file(path, store_format, Archive::Mode::read);
     const json contents = json::parse(file.get_text("contents"));
-    const json& grid = contents.at("grid");
-    Store store{{.cells = Cells({grid[0], grid[1], grid[2], grid[3], grid[4]}, file.get<std::uint32_t>("cells")),
-                 .top_m = file.get<float>("top_m"),
-                 .first_voxel = file.get<std::uint32_t>("first_voxel"),
-                 .voxels = file.get<Voxel>("voxels"),
-                 .has_units = contents.at("has_units"),
+    Store store{{.has_units = contents.at("has_units"),
                  .has_probability = contents.at("has_probability"),
                  .is_synthetic = contents.at("synthetic")},
                 {},
                 contents.at("settings").dump()};
+    Subsurface& subsurface = store.subsurface;
+    std::vector<std::uint32_t> indices;
+    file.request("cells", indices);
+    file.request("top_m", subsurface.top_m);
+    file.request("first_voxel", subsurface.first_voxel);
+    file.request("voxels", subsurface.voxels);
     for (const json& entry : contents.at("maps")) {
         const std::string prefix = fmt::format("map{}_", store.maps.size());
-        store.maps[entry.at("identity")] = {
-            entry.at("checksum"), std::make_shared<AlignedMap>(AlignedMap{
-                                      file.get<float>(prefix + "values"), file.get<std::uint32_t>(prefix + "codes"),
-                                      file.get<std::uint32_t>(prefix + "starts"), entry.at("labels"),
-                                      file.get<float>(prefix + "table"), entry.at("unit")})};
+        const auto map =
+            std::make_shared<AlignedMap>(AlignedMap{.labels = entry.at("labels"), .unit = entry.at("unit")});
+        file.request(prefix + "values", map->values);
+        file.request(prefix + "codes", map->codes);
+        file.request(prefix + "starts", map->starts);
+        file.request(prefix + "table", map->table);
+        store.maps[entry.at("identity")] = {entry.at("checksum"), map};
     }
+    file.read_requested();
+    const json& grid = contents.at("grid");
+    subsurface.cells = Cells({grid[0], grid[1], grid[2], grid[3], grid[4]}, std::move(indices));
     if (box) crop(store, *box, path);
     return store;
 }
