@@ -18,13 +18,16 @@ namespace {
 /// Stored checkpoints and shards count in these units.
 constexpr std::size_t unit_columns = 512;
 
-/// Off peatland all but two of them are zero.
-void add_unchanging_values(float share, const std::array<float, unchanging::rows>& values, Fixed* sums) {
+/// Most land needs only its area: wood counts in forest alone, and the rest on peatland.
+void add_unchanging_values(float share, const std::array<float, unchanging::rows>& values, bool has_forest,
+                           Fixed* sums) {
     const auto add = [&](auto... rows) { ((sums[rows] += to_fixed(share, values[rows])), ...); };
-    add(unchanging::area, unchanging::wood_m3);
-    if (values[unchanging::peat_area] > 0)
-        add(unchanging::peat_area, unchanging::thick_peat_area, unchanging::measured_area,
-            unchanging::organic_subsidence_mm);
+    const Fixed area = to_fixed(share, 1);
+    sums[unchanging::area] += area;
+    if (has_forest) add(unchanging::wood_m3);
+    if (values[unchanging::peat_area] == 0) return;
+    sums[unchanging::peat_area] += area;
+    add(unchanging::thick_peat_area, unchanging::measured_area, unchanging::organic_subsidence_mm);
 }
 
 constexpr std::array skip_reasons{"have no soil layers or ground level",
@@ -64,10 +67,10 @@ Plan::Plan(const PlanSettings& settings, const Site& site, Reporter& reporter)
 Plan::Tally Plan::find_columns(const Site& site) {
     const std::size_t cell_count = site.cells().size();
     const std::size_t track_count = fates.tracks.size();
-    std::vector<bool> has_forest;
+    std::vector<std::uint8_t> has_forest;
     for (const Track& track : fates.tracks)
         has_forest.push_back(
-            std::ranges::any_of(track.from_year, [](const auto& entry) { return is_forest(entry.second); }));
+            std::ranges::any_of(track.from_year, [](const auto& entry) { return is_forest(entry.second); }) ? 1 : 0);
 
     std::vector tallies(
         omp_get_max_threads(),
@@ -96,7 +99,7 @@ Plan::Tally Plan::find_columns(const Site& site) {
             if (lacks_water || lacks_wood) {
                 for_each_parcel(site, cell, [&](float /*share*/, const LandHistory& history) {
                     if (reason < 0 && lacks_water && history.variant != LandHistory::always_water) reason = 1;
-                    if (reason < 0 && lacks_wood && has_forest[history.track]) reason = 2;
+                    if (reason < 0 && lacks_wood && has_forest[history.track] != 0) reason = 2;
                 });
             }
             first_column_[cell] = found.size();
@@ -114,7 +117,7 @@ Plan::Tally Plan::find_columns(const Site& site) {
             zone_table.for_each_parcel(
                 zone, {cover.data(), cover.size()}, [&](float share, const LandHistory& history) {
                     Fixed* own = sums + history.track * unchanging::rows;
-                    add_unchanging_values(share, values, own);
+                    add_unchanging_values(share, values, has_forest[history.track] != 0, own);
                     if (history.variant == LandHistory::always_water) return;
                     if (!can_change) {
                         if (area != Cells::none) tally.idle_land[area] += to_fixed(share, 1);

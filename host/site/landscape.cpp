@@ -35,6 +35,19 @@ std::string joined_paths(const std::vector<Source>& sources) {
     return paths;
 }
 
+/// False if any value falls outside the range.
+bool scale_within(const float* given, double factor, float lowest, float highest, std::span<float> values) {
+    int outside = 0;
+    float* scaled = values.data();
+#pragma omp simd reduction(| : outside)
+    for (std::size_t at = 0; at < values.size(); ++at) {
+        const auto value = static_cast<float>(given[at] * factor);
+        scaled[at] = value;
+        outside |= static_cast<int>(value < lowest) | static_cast<int>(value > highest);
+    }
+    return outside == 0;
+}
+
 }  // namespace
 
 std::string stored_map_key(const char* kind, const std::vector<Source>& sources) {
@@ -188,10 +201,14 @@ Field Landscape::read_field(const Input& source, const Field* ground_m, Reporter
         const float* mapped = map ? map->values.data() : nullptr;
         const PerCell<float> ground = is_level ? ground_m->view() : PerCell<float>{};
         const std::span values = std::span(field.values).subspan(begin, end - begin);
-        for (std::size_t cell = begin; cell < end; ++cell) {
-            const double given = mapped != nullptr ? mapped[cell] : source.value;
-            const double value = (std::isnan(given) ? fill : given) * factor;
-            values[cell - begin] = static_cast<float>(is_level ? ground[cell] - value : value);
+        if (mapped != nullptr && !is_level && !source.fill) {
+            if (scale_within(mapped + begin, factor, lowest, highest, values)) return;
+        } else {
+            for (std::size_t cell = begin; cell < end; ++cell) {
+                const double given = mapped != nullptr ? mapped[cell] : source.value;
+                const double value = (std::isnan(given) ? fill : given) * factor;
+                values[cell - begin] = static_cast<float>(is_level ? ground[cell] - value : value);
+            }
         }
         const auto wrong = std::ranges::find_if(values, [=](float value) { return value < lowest || value > highest; });
         if (wrong == values.end()) return;

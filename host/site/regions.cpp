@@ -7,6 +7,7 @@
 
 #include "base/large_array.hpp"
 #include "base/limits.hpp"
+#include "base/parallel.hpp"
 #include "base/text.hpp"
 
 namespace peatvox {
@@ -43,8 +44,10 @@ Regions::Regions(const RegionSettings& settings, Landscape& landscape, Reporter&
         for (const std::size_t label : same) region_of_label[label] = names_.size();
         names_.push_back(std::get<std::string>(order));
     }
-    reserve_large(of_cell_, map->codes.size());
-    for (const std::uint32_t code : map->codes) of_cell_.push_back(region_of_label[label_of(code)]);
+    of_cell_ = large_array<std::uint32_t>(map->codes.size());
+    parallel_ranges(of_cell_.size(), [&](std::size_t begin, std::size_t end) {
+        for (std::size_t cell = begin; cell < end; ++cell) of_cell_[cell] = region_of_label[label_of(map->codes[cell])];
+    });
 }
 
 }  // namespace peatvox

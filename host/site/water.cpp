@@ -254,8 +254,13 @@ void Water::find_cells_with_data(std::size_t cell_count) {
         for (const Field* field : {&first_level_m, &second_level_m, &spacing_m, &seepage_mm_day, &infiltration,
                                    &raise_m, &indexation, &drought_drop_m, &fill_m, &deep_mm, &pressure_depth_m}) {
             const PerCell<float> values = field->view();
-            if (values.values == nullptr && !std::isnan(values.constant)) continue;
-            for (std::size_t cell = begin; cell < end; ++cell) has_data[cell] &= std::isnan(values[cell]) ? 0 : 1;
+            if (values.values == nullptr) {
+                if (std::isnan(values.constant)) std::fill(has_data + begin, has_data + end, 0);
+                continue;
+            }
+#pragma omp simd
+            for (std::size_t cell = begin; cell < end; ++cell)
+                has_data[cell] &= std::isnan(values.values[cell]) ? 0 : 1;
         }
     });
 }
