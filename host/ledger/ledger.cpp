@@ -66,14 +66,18 @@ void add_other_methods(const LedgerWeights& of, const Drivers& drivers, const Fa
 
 }  // namespace
 
-[[gnu::flatten]] void add_ledger(const LedgerWeights& of, const Drivers& drivers, const Factors& factors,
-                                 Amounts& amounts) {
+[[gnu::flatten]] void add_emissions(const LedgerWeights& of, const Drivers& drivers, const Factors& factors,
+                                    Amounts& amounts) {
     add_surface(of, drivers.still[unchanging::area], drivers.still[unchanging::wood_m3], factors, amounts);
     amounts[peat_area_ha] += of.area * drivers.still[unchanging::peat_area];
     amounts[extrapolated_ha] += of.land * drivers.yearly[column::is_extrapolated];
-    add_subsidence(of, drivers, amounts);
     add_gases(of, drivers, factors, amounts);
     add_other_methods(of, drivers, factors, amounts);
+}
+
+void add_ledger(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
+    add_emissions(of, drivers, factors, amounts);
+    add_subsidence(of, drivers, amounts);
 }
 
 std::span<const Quantity> quantities() {

@@ -53,7 +53,9 @@ struct Drivers {
     std::array<double, column::all_sums> yearly{};
 };
 
-/// The part of the ledger that needs no organic soil.
+/// The part of the ledger that needs no organic soil, and the amounts that it adds to.
+inline constexpr std::array surface_amounts{amount::area_ha, amount::forest_t_co2, amount::net_t_co2e,
+                                            amount::forest_value_eur};
 inline void add_surface(const LedgerWeights& of, double area_ha, double wood_m3, const Factors& factors,
                         Amounts& amounts) {
     const double forest_t_c = wood_m3 * of.forest_t_c_m3;
@@ -69,6 +71,8 @@ inline void add_surface(LandUse use, double area_ha, double wood_m3, const Facto
 /// Adds the ledger and the other methods of this land. Each is linear in the drivers and in the weights, so the same
 /// function serves a mixed cell of a map and the country's total.
 void add_ledger(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts);
+/// The same without the year's subsidence, which no map shows.
+void add_emissions(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts);
 inline void add_ledger(LandUse use, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
     add_ledger(factors.weights[index_of(use)], drivers, factors, amounts);
 }

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/scalar.hpp"
-
 namespace peatvox {
 namespace {
 
@@ -21,91 +19,6 @@ double sunk_mm(const CellResult& cell) {
 double oxidised_mm(const CellResult& cell) {
     return 1000 * (cell.sunk_m[0] - cell.sunk_m[1] - cell.sunk_m[2] - cell.sunk_m[3]);
 }
-
-/// Puts the parcels of a cell through the ledger, for one map year.
-class CellReader {
-public:
-    CellReader(const Result& result, std::size_t map_index)
-        : setup_(*result.setup),
-          plan_(*setup_.plan),
-          year_(result.request.map_years[map_index]),
-          kept_rows_(column::kept_row_count(setup_.parameters().extended)),
-          kept_(result.outcome.kept.data() + map_index * kept_rows_ * plan_.columns.size()) {}
-
-    void read(std::size_t cell, CellResult& result) const {
-        const Site& site = setup_.site;
-        const auto values = unchanging_values(site, cell);
-        // Part by part: for the whole the compiler takes a string instruction, which is slow to start.
-        PEATVOX_UNROLL
-        for (int name = 0; name < amount::count; name += 2)
-            result.amounts[name] = result.amounts[std::min(name + 1, amount::count - 1)] = 0;
-        result.sunk_m = {};
-        result.water_depth_m = NAN;
-        result.peat_m = (*site.soils)[cell].peat_m;
-        result.lacks_measurement = values[unchanging::peat_area] > values[unchanging::measured_area];
-        double land = 0;
-        if (plan_.has_columns(cell) || values[unchanging::peat_area] > 0) {
-            land = read_organic(cell, values, result);
-        } else {
-            LedgerWeights mix;  // of which only three count here
-            plan_.for_each_parcel(
-                site, cell, [&](double share, const LandHistory& history) { mix.add(share, weights_of(history)); });
-            add_surface(mix, 1, values[unchanging::wood_m3], setup_.factors, result.amounts);
-            land = mix.land;
-        }
-        result.potential_t_c = land * site.overlays->suitability[cell] * setup_.factors.best_forest_t_c_m3 *
-                               setup_.factors.max_increment_m3_ha;
-    }
-
-private:
-    [[nodiscard]] const LedgerWeights& weights_of(const LandHistory& history) const {
-        return setup_.factors.weights[index_of(plan_.fates.tracks[history.track].at(year_))];
-    }
-
-    /// The parcels of each column go through the ledger together, and open water with the first. Returns the share that
-    /// is land.
-    double read_organic(std::size_t cell, const std::array<float, unchanging::rows>& values, CellResult& result) const {
-        const std::uint32_t first = plan_.columns_in(cell).first;
-        const std::uint32_t end = plan_.columns_in(cell).second;
-        Drivers drivers;
-        std::ranges::copy(values, drivers.still.begin());
-        double land = 0;
-        double depth_m = 0;
-        for (std::uint32_t column = first; column < std::max(end, first + 1); ++column) {
-            const std::uint32_t variant = column < end ? plan_.columns[column].variant : LandHistory::always_water;
-            LedgerWeights mix;
-            double computed = 0;
-            plan_.for_each_parcel(setup_.site, cell, [&](double share, const LandHistory& history) {
-                const bool joins = column == end || (column == first && history.variant == LandHistory::always_water);
-                computed += history.variant == variant ? share : 0;
-                mix.add(history.variant == variant || joins ? share : 0, weights_of(history));
-            });
-            if (column < end) depth_m += mix.land * read_column(column, computed, drivers, result);
-            land += mix.land;
-            add_ledger(mix, drivers, setup_.factors, result.amounts);
-        }
-        if (first < end && land > 0) result.water_depth_m = depth_m / land;
-        return land;
-    }
-
-    /// Sets the yearly drivers, adds the subsidence of this share of the cell, and returns the mean water depth.
-    float read_column(std::uint32_t column, double share, Drivers& drivers, CellResult& result) const {
-        const auto kept = [&](std::size_t row) { return kept_[row * plan_.columns.size() + column]; };
-        std::array<float, 4> wetness{};
-        scalar::store_wetness(kept(1), static_cast<float>(drivers.still[unchanging::peat_area]), wetness.data(), 1,
-                              setup_.parameters());
-        drivers.yearly[column::oxidation_t_ha] = kept(0);
-        std::ranges::copy(wetness, &drivers.yearly[column::flooded_share]);
-        for (std::size_t row = 2; row < kept_rows_; ++row) result.sunk_m[row - 2] += share * kept(row);
-        return kept(1);
-    }
-
-    const PreparedRun& setup_;
-    const Plan& plan_;
-    int year_;
-    std::size_t kept_rows_;
-    const float* kept_;
-};
 
 }  // namespace
 
@@ -194,38 +107,6 @@ Amounts Result::total(int year) const {
     Amounts sum{};
     for (const TotalsRow& row : rows(year)) add_to(sum, row.amounts);
     return sum;
-}
-
-CellResult Result::cell(std::size_t map_index, std::size_t cell) const {
-    CellResult found;
-    CellReader(*this, map_index).read(cell, found);
-    return found;
-}
-
-void Result::fill_maps(std::size_t map_index, std::span<const MapQuantity* const> maps, const MapPiece& piece) const {
-    constexpr std::size_t group = 64;  // cells that stay in the first-level cache while each map is taken from them
-    const CellReader reader(*this, map_index);
-    std::array<CellResult, group> found;
-    std::array<std::uint32_t, group> places{};
-    for (std::size_t next = 0; next < piece.cells.size();) {
-        std::size_t count = 0;
-        for (; next < piece.cells.size() && count < group; ++next) {
-            if (map_index > 0 && setup->plan->is_steady(piece.cells[next])) continue;
-            reader.read(piece.cells[next], found[count]);
-            places[count] = piece.places[next];
-            count += found[count].amounts[amount::area_ha] > 0 ? 1 : 0;  // one that is left out stays without data
-        }
-        for (std::size_t index = 0; index < maps.size(); ++index) {
-            float* values = piece.first + index * piece.stride;
-            if (const auto* name = std::get_if<amount::Name>(&maps[index]->source)) {
-                for (std::size_t at = 0; at < count; ++at)
-                    values[places[at]] = static_cast<float>(found[at].amounts[*name]);
-            } else {
-                const auto derive = std::get<1>(maps[index]->source);
-                for (std::size_t at = 0; at < count; ++at) values[places[at]] = static_cast<float>(derive(found[at]));
-            }
-        }
-    }
 }
 
 std::vector<int> Result::map_calendar_years() const {

@@ -71,7 +71,10 @@ void write_tile(NetcdfWriter& file, const Cells& cells, const Tile& tile, std::s
     const std::size_t size = tile.width * tile.height;
     const std::size_t stride = size + 16;  // padded, or the variables would share cache sets
     thread_local std::vector<float> chunks;
-    chunks.assign(variables.size() * stride, NAN);
+    chunks.resize(variables.size() * stride);
+    float* const blank = chunks.data();
+#pragma omp simd
+    for (std::size_t at = 0; at < variables.size() * stride; ++at) blank[at] = NAN;
     std::map<std::string, std::vector<std::byte>> packed;  // by checksum
     for (std::size_t step = 0; step < steps; ++step) {
         values(step, {own, places, chunks.data(), stride});
@@ -143,8 +146,9 @@ void write_maps(const std::string& path, const std::string& title, const std::st
                 const MapAxis& axis, const std::vector<MapVariable>& variables, const PieceValues& values,
                 Reporter& reporter) {
     const Grid& grid = cells.grid();
-    const std::size_t width = std::min(grid.columns, 128);
-    const std::size_t height = std::min(grid.rows, 128);
+    // Long rows, as the processor then sees which cells come next.
+    const std::size_t width = std::min(grid.columns, 384);
+    const std::size_t height = std::min(grid.rows, 40);
     NetcdfWriter file(
         path, {{"Conventions", "CF-1.8"}, {"title", title}, {"source", source}, {"history", "written by " + source}});
     file.add_axis(axis.name, axis.values, axis.attributes);
