@@ -52,7 +52,7 @@ struct Count {
         if (site.patch[cell] != DeviceSite::left_out && (soil.can_change || site.all_land_sinks))
             for_each_variant(site, cell, zone_of(site, cell, soil.is_peatland), [&](std::uint32_t) { ++count; });
         task.counts[cell] = task.counts[task.cell_count + position] = count;
-        task.is_peatland[cell] = soil.is_peatland ? 1 : 0;
+        task.peat[cell] = {soil.peat_grade(), site.measured.organic_mm(cell, soil)};
     }
 };
 
@@ -75,8 +75,8 @@ struct List {
 
         const DeviceSite& site = counted.site;
         const std::uint32_t cell = counted.order[position];
-        DeviceColumn column{cell, 0, counted.counts[cell], site.region[cell], 0, counted.is_peatland[cell]};
-        column.zone = static_cast<std::uint16_t>(zone_of(site, cell, column.is_peatland != 0));
+        DeviceColumn column{cell, 0, counted.counts[cell], site.region[cell], 0, counted.peat[cell]};
+        column.zone = zone_of(site, cell, column.peat.grade > 0);
         DeviceColumn* next = task.columns + (before[position] - total);
         for_each_variant(site, cell, column.zone, [&](std::uint32_t variant) {
             column.variant = variant;

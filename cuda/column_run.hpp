@@ -13,7 +13,7 @@ public:
 
     PEATVOX_KERNEL void start(const DeviceColumn& column) {
         column_ = column;
-        set_column_inputs(task_.site.source, column.cell, column.is_peatland != 0, rows, 1);
+        set_column_inputs(task_.site.source, column.cell, column.peat, rows, 1);
         float* to = scratch(task_.scratch.first_layer());
         layer_count_ =
             LayerCutter<Extended>(task_.site.source, column.cell, group()).cut([&](const LayerRun<Extended>& run) {
@@ -27,13 +27,13 @@ public:
     PEATVOX_KERNEL void resume(const DeviceColumn& column) {
         column_ = column;
         PEATVOX_UNROLL
-        for (int row = 0; row < column::rows; ++row) rows[row] = state(row);
+        for (int row = column::all_sums; row < column::rows; ++row) rows[row] = state(row);
         layer_count_ = static_cast<int>(state(Scratch::layer_count));
     }
 
     PEATVOX_KERNEL void suspend() const {
         PEATVOX_UNROLL
-        for (int row = 0; row < column::rows; ++row) state(row) = rows[row];
+        for (int row = column::all_sums; row < column::rows; ++row) state(row) = rows[row];
         state(Scratch::layer_count) = static_cast<float>(layer_count_);
         state(Scratch::share_of_cell) = share_of_cell_;
     }
@@ -106,7 +106,7 @@ private:
 
     const RunColumns& task_;
     std::size_t thread_;
-    DeviceColumn column_{0, 0, 0, no_index, 0, 0};
+    DeviceColumn column_{0, 0, 0, no_index, 0, {}};
     int layer_count_ = 0;
     float share_of_cell_ = 0;
 };
@@ -115,7 +115,6 @@ private:
 template <bool Extended, bool IsSeasonal>
 struct Run {
     using Column = ThreadColumn<Extended, IsSeasonal>;
-    static constexpr int sum_rows = column::sum_count(Extended);
     RunColumns task;
 
     [[nodiscard]] std::size_t threads() const { return task.threads; }
@@ -154,19 +153,33 @@ struct Run {
 
     /// Region by region, as a warp may hold several.
     template <class Warp>
-    PEATVOX_KERNEL void add_to_totals(Warp warp, const Column& column, std::uint32_t uses, int year) const {
+    PEATVOX_KERNEL void add_to_totals(Warp warp, Column& column, std::uint32_t uses, int year) const {
+        const scalar::ColumnLanes<float> results{column.rows};
+        const bool has_lost_status = warp.any(column.rows[column::lost_grades] > 0);
         std::uint32_t pending = column.region();
         for (std::uint32_t region = warp.least(pending); region != no_index; region = warp.least(pending)) {
             for (std::size_t use = 0; uses >> use != 0; ++use) {
                 if ((uses >> use & 1U) == 0) continue;
                 const float share = pending == region ? column.share_of(use) : 0;
                 Fixed* totals = totals_of(year, region, use);
-                PEATVOX_UNROLL
-                for (int row = 0; row < sum_rows; ++row)
-                    warp.add_up(totals + row, single_to_fixed(share * column.rows[row]));
+                add_rows<0, column::sum_count(Extended)>(warp, column, share, totals);
+                add_rows<column::is_under_water, column::dry_share>(warp, column, share, totals);
+                if (is_marsh(static_cast<LandUse>(use))) {
+                    scalar::book_dry_part(results, task.site.source.forcing.parameters);
+                    add_rows<column::dry_share, column::lost_peatland>(warp, column, share, totals);
+                }
+                if (!has_lost_status) continue;
+                scalar::book_lost_status(results);
+                add_rows<column::lost_peatland, column::all_sums>(warp, column, share, totals);
             }
             if (pending == region) pending = no_index;
         }
+    }
+
+    template <int Begin, int End, class Warp>
+    PEATVOX_KERNEL static void add_rows(Warp warp, const Column& column, float share, Fixed* totals) {
+        PEATVOX_UNROLL
+        for (int row = Begin; row < End; ++row) warp.add_up(totals + row, single_to_fixed(share * column.rows[row]));
     }
 
     [[nodiscard]] PEATVOX_KERNEL Fixed* totals_of(std::size_t year, std::size_t region, std::size_t use) const {

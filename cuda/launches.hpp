@@ -5,6 +5,7 @@
 
 #include "model/column_start.hpp"
 #include "model/parcels.hpp"
+#include "model/soil_survey.hpp"
 
 /// The arguments of each kernel. Every pointer in them is to the device's memory.
 namespace peatvox {
@@ -14,6 +15,7 @@ struct DeviceSite {
     static constexpr std::uint16_t left_out = 0xFFFF;
 
     ColumnSource source;
+    MeasuredSubsidence measured;
     Zones zones;
     PerCell<std::uint32_t> region;
     PerCell<std::uint16_t> patch;  ///< or `left_out`
@@ -31,7 +33,8 @@ struct DeviceColumn {
     std::uint32_t cell, variant;
     std::uint32_t result;  ///< its place in the maps
     std::uint32_t region;  ///< its place in the sums
-    std::uint16_t zone, is_peatland;
+    std::uint32_t zone;
+    PeatAtStart peat;
 };
 
 /// Surveys each cell's soil, and counts the columns that the run gives it.
@@ -40,7 +43,7 @@ struct CountColumns {
     std::uint32_t cell_count;
     const std::uint32_t* order;  ///< the cells in the order of work
     std::uint32_t* counts;       ///< by cell, then in the order of work, then one spare
-    std::uint8_t* is_peatland;
+    PeatAtStart* peat;
 };
 
 /// Lists those columns in the order of work, once the counts have become running sums.

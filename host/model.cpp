@@ -11,6 +11,7 @@
 #include "cuda/devices.hpp"
 #include "host/engine/cpu_backend.hpp"
 #include "host/engine/device_backend.hpp"
+#include "host/ledger/cautions.hpp"
 #include "io/scenario/stored_settings.hpp"
 
 namespace peatvox {
@@ -152,7 +153,9 @@ std::shared_ptr<const PreparedRun> Model::set_up(const Scenario& given, Reporter
 
 Result Model::run(const Scenario& scenario, Reporter& reporter) {
     const auto setup = set_up(scenario, reporter);
-    return run(setup, Request::of(*setup), reporter);
+    Result result = run(setup, Request::of(*setup), reporter);
+    for (const std::string& caution : cautions_of(result)) reporter.warn(caution);
+    return result;
 }
 
 Result Model::run(const std::shared_ptr<const PreparedRun>& setup, const Request& request, Reporter& reporter) const {

@@ -45,16 +45,26 @@ PEATVOX_FUNCTION constexpr int row_count(bool extended) {
 /// The rows of a column.
 namespace column {
 enum Row : int {
-    // This year's results, summed by region and land use. The last three exist in extended runs only.
+    // This year's results, summed by region and land use.
     oxidation_t_ha,
     thinning_mm,
     flooded_share,
     n2o_share,
     is_drained,
     is_extrapolated,
-    consolidation_mm,
+    consolidation_mm,  ///< this and the next two exist in extended runs only
     shrinkage_mm,
     deep_mm,
+    is_under_water,
+    // The part that is too dry for fen or reedland. Only those land uses are sure to have these sums.
+    dry_share,
+    dry_n2o_share,
+    dry_oxidation_t_ha,
+    // What no longer counts of the sums that were made at the start.
+    lost_peatland,
+    lost_thick_peat,
+    lost_measured_area,
+    lost_measured_mm,
     // State
     mean_depth_m,
     shallowest_m,
@@ -69,6 +79,8 @@ enum Row : int {
     followed_m,
     area_sunk_m,
     placed_fill_m,
+    lost_grades,  ///< of `peat_grade`
+    spare_kg_m2,  ///< organic matter that can go before it may lose another
     // Inputs. The two levels are GHG and GLG, or the summer and winter depth of the ditches.
     first_level_m,
     second_level_m,
@@ -83,22 +95,28 @@ enum Row : int {
     deep_m_year,
     oxidation_depth_m,
     no_oxidation_m,
-    is_peatland,
+    peat_grade,   ///< at the start: 1 for peatland, 2 if its peat is thick too
+    measured_mm,  ///< GreenhousePeat's subsidence times the organic volume fraction, or NaN
     in_level_area,
     rows,
 };
 inline constexpr int basic_sums = consolidation_mm;
 inline constexpr int all_sums = mean_depth_m;
+/// The rows of the processes that a run has, which come first.
 PEATVOX_FUNCTION constexpr int sum_count(bool extended) {
-    return extended ? all_sums : basic_sums;
+    return extended ? is_under_water : basic_sums;
 }
 
-/// What a map year keeps of each column: the oxidation, the mean depth and the rows from `sunk_m` on.
+/// What a map year keeps of each column: the oxidation, the mean depth, the lost grades and the rows from `sunk_m` on.
+enum Kept : int { kept_oxidation, kept_depth, kept_lost_grades, first_kept_sinking };
 PEATVOX_FUNCTION constexpr int kept_row(int index) {
-    return index == 0 ? oxidation_t_ha : index == 1 ? mean_depth_m : sunk_m + index - 2;
+    return index == kept_oxidation     ? oxidation_t_ha
+           : index == kept_depth       ? mean_depth_m
+           : index == kept_lost_grades ? lost_grades
+                                       : sunk_m + index - first_kept_sinking;
 }
 PEATVOX_FUNCTION constexpr std::size_t kept_row_count(bool extended) {
-    return extended ? 6 : 3;
+    return first_kept_sinking + (extended ? 4 : 1);
 }
 }  // namespace column
 

@@ -18,8 +18,14 @@ struct ColumnSource {
     float fixed_thinning = 0;
 };
 
+/// What the survey of a cell's soil tells its columns.
+struct PeatAtStart {
+    std::uint16_t grade;
+    float measured_mm;
+};
+
 /// Sets the input rows of a column, which lie `stride` apart. Its other rows start at zero.
-PEATVOX_FUNCTION void set_column_inputs(const ColumnSource& source, std::size_t cell, bool is_peatland, float* rows,
+PEATVOX_FUNCTION void set_column_inputs(const ColumnSource& source, std::size_t cell, PeatAtStart peat, float* rows,
                                         std::ptrdiff_t stride) {
     const WaterCells& water = source.water;
     const Parameters& p = source.forcing.parameters;
@@ -29,7 +35,8 @@ PEATVOX_FUNCTION void set_column_inputs(const ColumnSource& source, std::size_t 
     set(column::raise_m, water.raise_m[cell]);
     set(column::indexation, water.indexation[cell]);
     set(column::drought_drop_m, water.drought_drop_m[cell]);
-    set(column::is_peatland, is_peatland ? 1 : 0);
+    set(column::peat_grade, peat.grade);
+    set(column::measured_mm, peat.measured_mm);
     set(column::in_level_area, water.level_area[cell] != no_index ? 1 : 0);
     if (p.mode == WaterMode::ditch) {
         const float spacing_m = water.spacing_m[cell];

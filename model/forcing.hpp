@@ -4,12 +4,15 @@
 #include <vector>
 
 #include "model/portable.hpp"
+#include "model/voxel.hpp"
 #include "model/weather.hpp"
 
 namespace peatvox {
 
 inline constexpr float days_per_year = 365.25F;
 inline constexpr float calibrated_depth_m = 0.8F;  ///< past this mean water depth the model extrapolates
+inline constexpr float under_water_depth_m =
+    0.05F;  ///< at a lesser mean depth, water stands on the land much of the year
 inline constexpr float small_decay = 0.2F;
 inline constexpr float water_weight_n_m3 = 9810.0F;
 
@@ -63,6 +66,9 @@ struct Parameters {
     float thinning_midpoint{};
     float thinning_width{};
     float rich_per_mineral{};  ///< organic per mineral mass from which all lost volume shows
+    float peat_per_mineral{};  ///< the same from which a layer is peat
+    float peatland_m{};        ///< of peat in the topsoil
+    float thick_peat_m{};      ///< of peat within the inventory's depth
     float damp_depth_m{};
     float dry_depth_m{};
     float damp_n2o_share{};

@@ -8,7 +8,6 @@
 
 namespace peatvox {
 
-inline constexpr float topsoil_m = 1.2F;
 inline constexpr float depth_slack_m = 1e-5F;
 
 enum class Lithology : std::uint8_t { most_likely, expected, sampled };

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <string_view>
 
+#include "model/portable.hpp"
+
 namespace peatvox {
 
 enum class LandUse : std::uint8_t {
@@ -43,7 +45,7 @@ constexpr bool is_forest(LandUse use) {
     return use >= LandUse::forest_deciduous && use <= LandUse::forest_mixed;
 }
 
-constexpr bool is_marsh(LandUse use) {
+PEATVOX_FUNCTION constexpr bool is_marsh(LandUse use) {
     return use == LandUse::fen || use == LandUse::reedland;
 }
 
@@ -57,7 +59,8 @@ constexpr bool follows_water_table(LandUse use) {
     return is_farmed(use) || is_forest(use);
 }
 
-/// The ledger takes soil CO2 from voxel oxidation here, and from the habitat factor elsewhere.
+/// The ledger takes soil CO2 from voxel oxidation here, and from the habitat factor elsewhere: in marsh, as far as it
+/// is wet.
 constexpr bool counts_oxidation(LandUse use) {
     return follows_water_table(use) || use == LandUse::built_up || use == LandUse::other;
 }

@@ -66,27 +66,33 @@ private:
             0.0F);
     }
 
-    /// Mineral soil only takes up depth, so each stretch of it is one layer. None is needed at the bottom.
+    /// Mineral soil only takes up depth, so each stretch of it is one layer. None is needed at the bottom. Organic soil
+    /// that the air never reaches is one layer too, where it can come into the topsoil and so count for peatland.
     template <class Take>
     PEATVOX_FUNCTION int cut_organic_soil(Take take) const {
-        HorizonWalk walk(source_.soil, source_.ground, cell_, thin_to_m_, source_.joins_voxels);
+        const float deepest_m = thin_to_m_ + larger(topsoil_m - aerated_m_, 0.0F);
+        HorizonWalk walk(source_.soil, source_.ground, cell_, deepest_m, source_.joins_voxels);
         int count = 0;
         float top_m = 0;
         float inert_m = 0;
         float mineral_m = 0;
-        for (Horizon horizon; inert_m <= aerated_m_ + margin_m && walk.next(horizon); top_m += horizon.whole_m()) {
+        for (Horizon horizon; inert_m <= larger(aerated_m_ + margin_m, topsoil_m) && walk.next(horizon);
+             top_m += horizon.whole_m()) {
             if (horizon.organic_fraction == 0) {
                 mineral_m += horizon.whole_m();
                 inert_m += horizon.whole_m();
                 continue;
             }
-            const Slices thin = slices_above(
-                thin_to_m_, top_m, horizon.thickness_m,
-                slice_count(horizon.thickness_m, is_rich(horizon) ? rich_layer_m : thin_layer_m), horizon.repeats);
-            if (thin.count == 0) break;
+            const int each = slice_count(horizon.thickness_m, is_rich(horizon) ? rich_layer_m : thin_layer_m);
+            const Slices thin = slices_above(inert_m <= aerated_m_ + margin_m ? thin_to_m_ : 0, top_m,
+                                             horizon.thickness_m, each, horizon.repeats);
+            const float rest_m = thin.thickness_m * static_cast<float>(each * horizon.repeats - thin.count);
+            const bool has_rest = rest_m > 0 && top_m + horizon.whole_m() - rest_m < deepest_m;
+            if (thin.count == 0 && !has_rest) break;
             if (mineral_m > 0) take(layers_of(Horizon{}, {mineral_m, 1}));
-            take(layers_of(horizon, thin));
-            count += thin.count + (mineral_m > 0 ? 1 : 0);
+            if (thin.count > 0) take(layers_of(horizon, thin));
+            if (has_rest) take(layers_of(horizon, {rest_m, 1}));
+            count += thin.count + (mineral_m > 0 ? 1 : 0) + (has_rest ? 1 : 0);
             mineral_m = 0;
             inert_m += horizon.whole_m() * (1 - horizon.share);
         }

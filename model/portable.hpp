@@ -73,13 +73,16 @@ PEATVOX_FUNCTION float given_or(float value, float otherwise) {
 using Fixed = std::int64_t;
 inline constexpr double fixed_per_unit = 268435456.0;  // 2^28: terms up to 8e6, sums up to 3e10
 
+inline constexpr double fixed_shift = 25165824.0;
+inline constexpr Fixed fixed_shift_bits = 0x4178000000000000;
+
 /// share * value, rounded once, for two floats. Their product is exact in a double, and adding 1.5 * 2^24 leaves
 /// the rounded integer in the mantissa, which vectorises on every CPU where a conversion would not.
 PEATVOX_FUNCTION Fixed to_fixed(double share, double value) {
-    const double shifted = share * value + 25165824.0;
+    const double shifted = share * value + fixed_shift;
     Fixed bits = 0;
     std::memcpy(&bits, &shifted, sizeof bits);
-    return bits - 0x4178000000000000;
+    return bits - fixed_shift_bits;
 }
 
 /// The same steps without double precision, which most GPUs have little of. For values up to 5e8.

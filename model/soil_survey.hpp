@@ -9,9 +9,25 @@ struct SoilSummary {
     float peat_kg_m3 = 0;  ///< organic density of the peat in the top 1.2 m
     bool is_peatland = false;
     bool has_thick_peat = false;  ///< by the national inventory's measure
-    bool can_change = false;      ///< holds something that oxidises, compacts or shrinks
+    bool can_change = false;      ///< is peatland, or holds something that oxidises, compacts or shrinks
     bool is_missing = false;
     std::uint8_t cover_cm = 0;  ///< inert soil on top, up to 255
+
+    [[nodiscard]] PEATVOX_FUNCTION std::uint16_t peat_grade() const { return has_thick_peat ? 2 : is_peatland ? 1 : 0; }
+};
+
+/// GreenhousePeat's map of measured subsidence.
+struct MeasuredSubsidence {
+    PerCell<float> mm{nullptr, NAN};
+    float sign = 1;
+    float volume_fraction = NAN;  ///< NaN: from the peat's organic density
+    float particle_kg_m3 = 1;
+
+    /// Sinking times the organic volume fraction. NaN without data, and off peatland.
+    [[nodiscard]] PEATVOX_FUNCTION float organic_mm(std::size_t cell, const SoilSummary& soil) const {
+        if (!soil.is_peatland) return NAN;
+        return larger(sign * mm[cell], 0.0F) * given_or(volume_fraction, soil.peat_kg_m3 / particle_kg_m3);
+    }
 };
 
 /// Sums up a cell's horizons at the start of a run. It takes them joined, from the top down.
@@ -47,14 +63,13 @@ public:
                 topsoil_peat_m_ > 0 ? topsoil_organic_kg_m2_ / topsoil_peat_m_ : 0,
                 is_peatland,
                 is_peatland && shallow_peat_m_ >= rules_.nir_peat_m,
-                can_change_,
+                can_change_ || is_peatland,  // whose gases follow the water, if nothing else does
                 top_m_ == 0,
                 static_cast<std::uint8_t>(smaller(100 * cover_m_, 255.0F))};
     }
 
 private:
     PEATVOX_FUNCTION void add_peat(const Horizon& horizon) {
-        constexpr float inventory_depth_m = 0.8F;
         constexpr float kept_depth_m = 5;  // every reading of GeoTOP keeps this much, so a store gives the same map
         is_unbroken_ = (top_m_ < kept_depth_m - depth_slack_m || is_unbroken_) && horizon.share == 1 &&
                        rules_.lithology != Lithology::sampled;

@@ -7,6 +7,8 @@
 namespace peatvox {
 
 inline constexpr float voxel_m = 0.5F;
+inline constexpr float topsoil_m = 1.2F;          ///< which soil maps describe, and in which peat makes peatland
+inline constexpr float inventory_depth_m = 0.8F;  ///< in which the national inventory looks for thick peat
 
 namespace lithoclass {
 inline constexpr std::uint8_t made_ground = 0, peat = 1, clay = 2, sandy_clay = 3, sand = 6, highest = 10, none = 255;

@@ -35,6 +35,10 @@ class Layers:
         weight = whole * self.dry + (1 - whole) * self.submerged
         return np.maximum(np.cumsum(weight) - weight + half * self.dry + (0.5 - half) * self.submerged, 10)
 
+    def peat_m(self, depth):
+        is_peat = self.organic > self.mineral * 0.15 / 0.85
+        return (self.dry_share(depth) * self.h)[is_peat].sum()
+
     def loss(self, water):
         top = np.cumsum(self.h) - self.h
         reach = np.clip(1.2 - top, 0, self.h)
@@ -46,14 +50,29 @@ class Layers:
 
 
 def simulate(
-    horizons, years, ghg=0.25, glg=0.65, indexation=1, raise_m=0, consolidation=False, unripe=None, fill=None, deep_mm=0
+    horizons,
+    years,
+    ghg=0.25,
+    glg=0.65,
+    indexation=1,
+    raise_m=0,
+    consolidation=False,
+    unripe=None,
+    fill=None,
+    deep_mm=0,
+    watch=None,
 ):
-    """Per year: t CO2/ha, then mm of oxidation, consolidation and shrinkage. `unripe` is n, L and H of the clay."""
+    """Per year: t CO2/ha, then mm of oxidation, consolidation and shrinkage. `unripe` is n, L and H of the clay.
+
+    `watch` is given the layers at the start of each year.
+    """
     soil, sunk, buried, found = Layers(horizons), 0, 0, []
     soil.stress = soil.effective_stress((ghg + glg) / 2)
     n, lutum, humus = unripe or (0, 0.5, 0)
     soil.n = n * soil.is_clay
     for year in range(years):
+        if watch:
+            watch(soil)
         if fill and year == fill[0]:
             sand, buried = Layers([(fill[1], 0, "sand")]), fill[1]
             for name, values in vars(sand).items():

@@ -31,6 +31,7 @@ struct alignas(64) ShareRow {
     /// [year][row]: by how much the total differs from that of the year before. Null if nobody asks.
     Fixed* changes = nullptr;
     std::uint32_t region = 0, track = 0;
+    bool has_marsh = false;
 };
 
 /// Columns that share their forcing, as the CPU carries them through the years.
@@ -38,6 +39,7 @@ struct Block {
     std::size_t group = 0;
     int lanes_used = 0;
     int layer_count = 0;
+    bool has_marsh = false;
     std::array<std::uint32_t, block_lanes> column_of_lane{};  ///< in the plan
     std::array<float, block_lanes> share_of_cell{};
     std::array<double, block_lanes> organic_lost_kg_m2{};
@@ -46,7 +48,7 @@ struct Block {
     Rows profile;  ///< [row][lane]
     Rows yearly;   ///< [year][row][lane]
     Rows series;   ///< [series year][span][row][lane]
-    Rows summed;   ///< the results that the share rows' sums stand for
+    Rows summed;   ///< the results that the share rows' sums stand for, and then the lost grades
     std::vector<ShareRow> shares;
 
     [[nodiscard]] float& at(int row, int lane) { return columns[row * block_lanes + lane]; }

@@ -37,7 +37,8 @@ void lay_out_layers(const BlockSeed& seed, Block& block) {
     }
 }
 
-void lay_out_shares(const BlockSeed& seed, Block& block) {
+void lay_out_shares(const BlockSeed& seed, const std::vector<Track>& tracks, Block& block) {
+    block.has_marsh = false;
     block.shares.resize(seed.land.size());
     for (std::size_t index = 0; index < seed.land.size(); ++index) {
         const BlockSeed::Land& land = seed.land[index];
@@ -47,6 +48,7 @@ void lay_out_shares(const BlockSeed& seed, Block& block) {
         row.changes = nullptr;
         row.region = land.region;
         row.track = land.track;
+        block.has_marsh |= row.has_marsh = tracks[land.track].is_ever(is_marsh);
     }
     block.share_of_cell = seed.share_of_cell;
 }
@@ -89,13 +91,14 @@ const std::vector<std::span<const std::uint32_t>>& BlockBuilder::arrange(std::sp
 void BlockBuilder::prefetch_indices(std::span<const std::uint32_t> columns) const {
     const GroundCells& ground = source_.ground;
     const WaterCells& water = source_.water;
+    const float* measured_mm = setup_.site.overlays->organic_subsidence_mm.view().values;
     for (const std::uint32_t column : columns) {
         const std::uint32_t cell = setup_.plan->columns[column].cell;
         fetch(ground.first_voxel + cell);
         fetch(setup_.site.cover->index_of_cell(cell));
         fetch(&(*setup_.site.soils)[cell]);
-        for (const float* map :
-             {ground.top_m.values, ground.surface_m.values, water.first_level_m.values, water.second_level_m.values}) {
+        for (const float* map : {ground.top_m.values, ground.surface_m.values, water.first_level_m.values,
+                                 water.second_level_m.values, measured_mm}) {
             if (map != nullptr) fetch(map + cell);
         }
     }
@@ -179,16 +182,16 @@ void BlockBuilder::start(const BlockSeed& seed, Block& block) {
     std::ranges::copy(seed.columns, block.column_of_lane.begin());
     block.organic_lost_kg_m2 = {};
     set_to_zero(block.columns, column::rows);
-    set_to_zero(block.summed, column::sum_count(p.extended));
+    set_to_zero(block.summed, column::all_sums + 1);
     block.profile.resize(p.profile_rows() * block_lanes);
     const Plan::Column* columns = setup_.plan->columns.data();
     const ColumnSource source = source_;  // a copy, which the stores to the rows cannot alias
     for (int lane = 0; lane < block.lanes_used; ++lane) {
         const std::uint32_t cell = columns[seed.columns[lane]].cell;
-        set_column_inputs(source, cell, (*setup_.site.soils)[cell].is_peatland, &block.columns[lane], block_lanes);
+        set_column_inputs(source, cell, setup_.site.peat_at_start(cell), &block.columns[lane], block_lanes);
     }
     p.extended ? lay_out_layers<true>(seed, block) : lay_out_layers<false>(seed, block);
-    lay_out_shares(seed, block);
+    lay_out_shares(seed, setup_.plan->fates.tracks, block);
     add_time_series(block);
 }
 

@@ -145,6 +145,12 @@ std::vector<CellArray> zone_arrays(const PreparedRun& setup) {
             return &(*to = plan.is_left_out(cell) ? DeviceSite::left_out : plan.patch_of(cell)) + 1;
         },
         [](DeviceSite& on, const std::uint16_t* values) { on.patch.values = values; })};
+    if (const float* measured_mm = setup.site.overlays->measured().mm.values; measured_mm != nullptr) {
+        arrays.push_back(array_of<float>(
+            "measured subsidence", Per::cell, 1, setup.site.overlays,
+            [measured_mm](std::size_t cell, float* to) { return &(*to = measured_mm[cell]) + 1; },
+            [](DeviceSite& on, const float* values) { on.measured.mm.values = values; }));
+    }
     if (regions.names().size() == 1) return arrays;
     arrays.push_back(array_of<std::uint32_t>(
         "region", Per::cell, 1, setup.site.regions,

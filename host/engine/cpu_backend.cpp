@@ -74,8 +74,11 @@ private:
         const std::size_t rows = column::kept_row_count(source_.forcing.parameters.extended);
         for (std::size_t row = 0; row < rows; ++row) {
             float* kept = &work_.outcome.kept[(map_index * rows + row) * work_.setup.plan->columns.size()];
-            for (int lane = 0; lane < block.lanes_used; ++lane)
-                kept[block.column_of_lane[lane]] = block.at(column::kept_row(static_cast<int>(row)), lane);
+            const float* values = &block.columns[column::kept_row(static_cast<int>(row)) * block_lanes];
+            for (int lane = 0; lane < block.lanes_used; ++lane) {
+                if (row != column::kept_lost_grades || values[lane] != 0)
+                    kept[block.column_of_lane[lane]] = values[lane];
+            }
         }
     }
 
@@ -163,9 +166,11 @@ private:
         builder_.start(seed, block_);
         simd::add_stock(block_, source_.forcing.parameters.extended, 1);
         tally_.attach(block_);
+        auto map_year = work_.request.map_years.begin();
         for (int year = 0; year < work_.request.year_count; ++year) {
             simd::advance(block_, source_.forcing, year);
-            tally_.keep_if_mapped(block_, year);
+            if (map_year != work_.request.map_years.end() && *map_year == year)
+                tally_.keep_if_mapped(block_, *map_year++);
         }
         tally_.add_losses(block_);
     }

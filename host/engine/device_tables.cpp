@@ -61,6 +61,7 @@ RunColumns DeviceTables::send(const Assignment& work) {
         }
     }
     RunColumns run{.site = {.source = column_source(setup, work.request.year_count),
+                            .measured = setup.site.overlays->measured(),
                             .zones = plan.zones(),
                             .yearly_values = static_cast<std::uint32_t>(yearly_value_count(setup)),
                             .series_values = static_cast<std::uint32_t>(series_value_count(setup)),
@@ -72,7 +73,8 @@ RunColumns DeviceTables::send(const Assignment& work) {
                    .map_years = work.request.map_years,
                    .voxel_depth = work.request.voxel_depth};
     next_table_ = 0;
-    run.site.source.forcing.years = {};  // these travel in a form of their own
+    run.site.measured.mm.values = nullptr;  // it goes with the resident cells, and streamed ones need none
+    run.site.source.forcing.years = {};     // these travel in a form of their own
     const auto to_device = [&](auto& table) { send(table); };
     run.site.source.soil.for_each_table(to_device);
     run.site.source.forcing.for_each_table(to_device);

@@ -25,6 +25,10 @@ Parameters derive_parameters(const ForcingSettings& settings, const Site& site) 
     p.rich_layer_fraction = std::max(rich + 0.15F, floor + 0.6F);  // well clear of turning lean, and of the floor
     p.floor_per_mineral = floor / (1 - floor);
     p.rich_per_mineral = rich / (1 - rich);
+    const SoilRules soil = site.soils->rules();
+    p.peat_per_mineral = soil.peat_fraction / (1 - soil.peat_fraction);
+    p.peatland_m = soil.peatland_m;
+    p.thick_peat_m = soil.nir_peat_m;
     p.t_co2_ha_per_kg_m2 = static_cast<float>(settings.carbon_fraction * co2_per_c * 10);
     p.ripening_per_year = static_cast<float>(-std::expm1(-1 / settings.ripening_years));
     p.fill_dry_n_m3 = sand.dry_n_m3;

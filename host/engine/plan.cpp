@@ -68,10 +68,7 @@ Plan::Tally Plan::find_columns(const Site& site) {
     const std::size_t cell_count = site.cells().size();
     const std::size_t track_count = fates.tracks.size();
     std::vector<std::uint8_t> has_forest;
-    for (const Track& track : fates.tracks)
-        has_forest.push_back(
-            std::ranges::any_of(track.from_year, [](const auto& entry) { return is_forest(entry.second); }) ? 1 : 0);
-
+    for (const Track& track : fates.tracks) has_forest.push_back(track.is_ever(is_forest) ? 1 : 0);
     std::vector tallies(
         omp_get_max_threads(),
         Tally{std::vector<Fixed>(site.regions->names().size() * track_count * unchanging::rows),

@@ -12,6 +12,7 @@
 #include "host/site/regions.hpp"
 #include "host/site/water.hpp"
 #include "host/site/water_series.hpp"
+#include "model/column_start.hpp"
 
 namespace peatvox {
 
@@ -26,9 +27,12 @@ struct Site {
     std::shared_ptr<const WaterSeries> series;  ///< in series mode
 
     [[nodiscard]] const Cells& cells() const { return landscape->cells(); }
+    [[nodiscard]] PeatAtStart peat_at_start(std::size_t cell) const {
+        return {(*soils)[cell].peat_grade(), overlays->organic_subsidence_mm[cell]};
+    }
 };
 
-/// What a hectare contributes to the ledger that does not change from year to year.
+/// What a hectare contributes to the ledger at the start. The yearly sums say what it has lost of that.
 namespace unchanging {
 enum Row : int { area, peat_area, thick_peat_area, wood_m3, measured_area, organic_subsidence_mm, rows };
 }

@@ -142,7 +142,7 @@ int ResidentCells::list_columns(const Plan& plan, RunColumns& launch, CoupleArea
     const std::size_t sums = 2 * std::size_t{cell_count} + 1;
     const std::size_t area_edges = plan.still_land_cells.size() + 1;
     const CountColumns count{launch.site, cell_count, order_.reserve<std::uint32_t>(0),
-                             counts_.reserve<std::uint32_t>(sums), is_peatland_.reserve<std::uint8_t>(cell_count)};
+                             counts_.reserve<std::uint32_t>(sums), peat_.reserve<PeatAtStart>(cell_count)};
     const ListColumns list{count,
                            static_cast<std::uint32_t>(plan.columns.size()),
                            columns_.reserve<DeviceColumn>(plan.columns.size()),

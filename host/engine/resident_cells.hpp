@@ -45,7 +45,7 @@ private:
     std::weak_ptr<const void> landscape_, cover_, water_, plan_;
     std::map<std::string, Held> arrays_;
     DeviceBuffer first_voxel_{device_}, first_share_{device_}, order_{device_}, area_positions_{device_};
-    DeviceBuffer counts_{device_}, is_peatland_{device_}, scan_spare_{device_}, findings_{device_};
+    DeviceBuffer counts_{device_}, peat_{device_}, scan_spare_{device_}, findings_{device_};
     DeviceBuffer columns_{device_}, area_starts_{device_}, run_memory_{device_};
     MirroredTable idle_land_{device_};
 };

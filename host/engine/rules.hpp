@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <bitset>
 #include <compare>
 #include <cstdint>
@@ -48,6 +49,9 @@ struct Track {
         const auto* entry = &from_year.back();
         while (entry->first > year) --entry;
         return entry->second;
+    }
+    [[nodiscard]] bool is_ever(bool (*is_kind)(LandUse)) const {
+        return std::ranges::any_of(from_year, [&](const auto& entry) { return is_kind(entry.second); });
     }
     bool operator<(const Track& other) const { return from_year < other.from_year; }
 };

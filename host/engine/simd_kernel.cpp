@@ -45,21 +45,52 @@ bool differ(const float* row, const float* other) {
     return !hn::AllFalse(tag, any);
 }
 
-/// Most rows are the same as the year before, and then so are their sums.
-void sum_rows(Block& block, int row_count, int year) {
-    for (int row = 0; row < row_count; ++row) {
+/// The sum of `to_fixed` over the lanes. Its product is exact, so fusing it changes no bit.
+HWY_INLINE Fixed fixed_sum(const double* shares, const double* values) {
+    const hn::ScalableTag<double> doubles;
+    const hn::RebindToUnsigned<decltype(doubles)> words;
+    auto sum = hn::Zero(words);
+    HWY_UNROLL(8)
+    for (std::size_t lane = 0; lane < block_lanes; lane += hn::Lanes(doubles)) {
+        const auto shifted = hn::MulAdd(hn::Load(doubles, shares + lane), hn::Load(doubles, values + lane),
+                                        hn::Set(doubles, fixed_shift));
+        sum = hn::Add(sum, hn::BitCast(words, shifted));
+    }
+    return static_cast<Fixed>(hn::GetLane(hn::SumOfLanes(words, sum)) - std::uint64_t{fixed_shift_bits} * block_lanes);
+}
+
+/// All rows but the first two are mostly the same as the year before, and then so are their sums.
+void sum_rows(Block& block, int begin, int end, int year, bool is_for_marsh = false) {
+    for (int row = begin; row < end; ++row) {
         const float* results = &block.columns[row * block_lanes];
         float* summed = &block.summed[row * block_lanes];
-        if (!differ(results, summed)) continue;
+        if (row > column::thinning_mm && !differ(results, summed)) continue;
         alignas(64) double values[block_lanes];
         for (int lane = 0; lane < block_lanes; ++lane) values[lane] = results[lane];
-        std::memcpy(summed, results, block_lanes * sizeof(float));
+        if (row > column::thinning_mm) std::memcpy(summed, results, block_lanes * sizeof(float));
         for (ShareRow& shares : block.shares) {
-            Fixed sum = 0;
-            for (int lane = 0; lane < block_lanes; ++lane) sum += to_fixed(shares.of_cell[lane], values[lane]);
+            if (is_for_marsh && !shares.has_marsh) continue;
+            const Fixed sum = fixed_sum(shares.of_cell.data(), values);
             shares.changes[year * column::all_sums + row] += sum - std::exchange(shares.sums[row], sum);
         }
     }
+}
+
+void sum_year(Block& block, const Parameters& p, int year) {
+    sum_rows(block, 0, column::sum_count(p.extended), year);
+    sum_rows(block, column::is_under_water, column::dry_share, year);
+    if (block.has_marsh) {
+        for (std::ptrdiff_t lane = 0; lane < block.lanes_used; lane += pack_lanes)
+            book_dry_part<Pack>({&block.columns[lane]}, p);
+        sum_rows(block, column::dry_share, column::lost_peatland, year, true);
+    }
+    const float* lost_grades = &block.columns[column::lost_grades * block_lanes];
+    float* summed_grades = &block.summed[column::all_sums * block_lanes];
+    if (!differ(lost_grades, summed_grades)) return;
+    std::memcpy(summed_grades, lost_grades, block_lanes * sizeof(float));
+    for (std::ptrdiff_t lane = 0; lane < block.lanes_used; lane += pack_lanes)
+        book_lost_status<Pack>({&block.columns[lane]});
+    sum_rows(block, column::lost_peatland, column::all_sums, year);
 }
 
 void advance_block(Block& block, const ForcingView& forcing, int year) {
@@ -68,7 +99,7 @@ void advance_block(Block& block, const ForcingView& forcing, int year) {
     } else {
         advance_in_mode<false>(block, forcing, year);
     }
-    if (block.shares.front().changes != nullptr) sum_rows(block, column::sum_count(forcing.parameters.extended), year);
+    if (block.shares.front().changes != nullptr) sum_year(block, forcing.parameters, year);
 }
 
 void add_block_stock(Block& block, bool extended, double sign) {

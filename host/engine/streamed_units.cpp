@@ -162,7 +162,7 @@ private:
                 region = regions.size();
                 regions.push_back(site.regions->of(cell));
             }
-            listed[at] = {at, variant, at, region, plan.zone_of(cell), (*site.soils)[cell].is_peatland};
+            listed[at] = {at, variant, at, region, plan.zone_of(cell), site.peat_at_start(cell)};
         }
         launch.columns = put(listed);
     }

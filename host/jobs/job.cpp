@@ -6,7 +6,9 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "host/jobs/earlier_parts.hpp"
 #include "host/jobs/ensemble.hpp"
+#include "host/ledger/cautions.hpp"
 #include "host/run_record.hpp"
 
 namespace peatvox {
@@ -25,30 +27,53 @@ void save_part(const std::string& path, const JobIdentity& identity, const Outco
     part.commit();
 }
 
-/// Returns what their making took.
-Overhead add_parts(const std::vector<std::string>& paths, const JobIdentity& identity, Outcome& total) {
-    Overhead overhead;
-    for (const std::string& path : paths) {
-        const Archive part(path, part_format, Archive::Mode::read);
-        identity.check(part, path);
-        Outcome outcome;
-        outcome.is_done = part.get<std::uint8_t>("is_done");
-        outcome.sums = part.get<Fixed>("sums");
-        outcome.kept = part.get<float>("kept");
-        outcome.voxel_lost_kg_m2 = part.get<float>("voxel_lost_kg_m2");
-        const auto shape = [](const Outcome& of) {
-            return std::array{of.is_done.size(), of.sums.size(), of.kept.size(), of.voxel_lost_kg_m2.size()};
-        };
-        if (shape(outcome) != shape(total)) part.fail_as_damaged("its arrays do not fit these inputs");
-        total.add(outcome);
-        overhead.add(overhead_in(part));
+/// The parts that were on disk, added up.
+struct StoredWork {
+    StoredWork(const std::vector<std::string>& paths, const JobIdentity& identity, const PreparedRun& setup,
+               const Request& request, Reporter& reporter)
+        : outcome(setup, request), outdated(outcome.is_done.size()) {
+        std::optional<bool> version_1_holds;
+        for (const std::string& path : paths) {
+            const Archive part(path, part_format, Archive::Mode::read);
+            identity.check(part, path);
+            Outcome own;
+            own.is_done = part.get<std::uint8_t>("is_done");
+            own.sums = part.get<Fixed>("sums");
+            own.kept = part.get<float>("kept");
+            own.voxel_lost_kg_m2 = part.get<float>("voxel_lost_kg_m2");
+            if (part.version() == 1 && !version_1_holds) version_1_holds = version_1_holds_for(setup);
+            if (part.version() == 1 && !(version_1_holds == true && widen_version_1(own, setup, request))) {
+                reporter.note(outdated_part_note(path));
+                own.is_done.resize(outdated.size(), 1);  // peatland that cannot oxidise had no column then
+                std::ranges::transform(outdated, own.is_done, outdated.begin(), std::bit_or<>());
+                continue;
+            }
+            const auto shape = [](const Outcome& of) {
+                return std::array{of.is_done.size(), of.sums.size(), of.kept.size(), of.voxel_lost_kg_m2.size()};
+            };
+            if (shape(own) != shape(outcome)) part.fail_as_damaged("its arrays do not fit these inputs");
+            outcome.add(own);
+            overhead.add(overhead_in(part));
+        }
     }
-    return overhead;
-}
+
+    [[nodiscard]] std::vector<std::uint32_t> units_to_do_again() const {
+        std::vector<std::uint32_t> units;
+        for (std::uint32_t unit = 0; unit < outdated.size(); ++unit) {
+            if (outdated[unit] != 0 && outcome.is_done[unit] == 0) units.push_back(unit);
+        }
+        return units;
+    }
+
+    Outcome outcome;
+    Overhead overhead;                   ///< of their making
+    std::vector<std::uint8_t> outdated;  ///< by unit: it is in a part that cannot serve
+};
 
 void write_result(const Result& result, const Model& model, int ranks, double read_s, OutputFolder& folder,
                   RecordingReporter& reporter) {
     const auto start = Clock::now();
+    for (const std::string& caution : cautions_of(result)) reporter.warn(caution);
     write_outputs(result, folder, reporter);
     nlohmann::json record = describe_run(*result.setup, model, ranks);
     record["batches"] = result.batches;
@@ -88,15 +113,14 @@ std::optional<Result> run_job(Model& model, const Scenario& scenario, const JobO
     const Request request = Request::of(*setup);
     const JobIdentity identity("run", setup->scenario, *setup->site.landscape);
     const PartFolder parts(options, team, reporter);
-    std::optional<Outcome> earlier;
+    std::optional<StoredWork> earlier;
     std::vector<std::uint8_t> is_done(setup->plan->unit_count());
-    if (!parts.earlier_parts().empty()) {
-        add_parts(parts.earlier_parts(), identity, earlier.emplace(*setup, request));
-        is_done = earlier->is_done;
-    }
+    if (!parts.earlier_parts().empty())
+        is_done = earlier.emplace(parts.earlier_parts(), identity, *setup, request, reporter).outcome.is_done;
     if (options.resumes)
-        reporter.note(
-            fmt::format("resuming with {} of {} units done.", std::ranges::count(is_done, 1), is_done.size()));
+        reporter.note(fmt::format("resuming with {} of {} units done.",
+                                  std::ranges::count(is_done, 1) + (earlier ? earlier->units_to_do_again().size() : 0),
+                                  is_done.size()));
     const double read_s = seconds_since(start);
 
     Result result{setup, request, Outcome(*setup, request)};
@@ -135,7 +159,7 @@ std::optional<Result> run_job(Model& model, const Scenario& scenario, const JobO
     result.compute_s = meter.seconds();
     if (!writes_outputs) return std::nullopt;
 
-    if (earlier) result.outcome.add(*earlier);
+    if (earlier) result.outcome.add(earlier->outcome);
     check_coverage(result.outcome.is_done, "units");
     try {
         write_result(result, model, team.size(), read_s, *folder, reporter);
@@ -164,8 +188,11 @@ std::optional<Result> merge_shards(Model& model, const std::vector<std::string>&
     }
     const auto setup = model.set_up(scenario, reporter);
     Result result{setup, Request::of(*setup)};
-    result.outcome = Outcome(*setup, result.request);
-    result.overhead = add_parts(parts, JobIdentity("run", setup->scenario, *setup->site.landscape), result.outcome);
+    StoredWork stored(parts, JobIdentity("run", setup->scenario, *setup->site.landscape), *setup, result.request,
+                      reporter);
+    simulate(*setup, result.request, model.engine(), stored.units_to_do_again(), stored.outcome, reporter);
+    result.outcome = std::move(stored.outcome);
+    result.overhead = stored.overhead;
     check_coverage(result.outcome.is_done, "units of columns");
     write_result(result, model, 1, seconds_since(start), folder, reporter);
     return result;

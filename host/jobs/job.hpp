@@ -36,7 +36,7 @@ struct JobOptions {
     double checkpoint_every_s = 300;
 };
 
-inline constexpr ArchiveFormat part_format{"peatvox checkpoint", 1, "Remove it and compute its part again."};
+inline constexpr ArchiveFormat part_format{"peatvox checkpoint", 2, "Remove it and compute its part again."};
 
 /// A part says what its making took. One without that array counts as none.
 void put_overhead(Archive& part, const Overhead& overhead);

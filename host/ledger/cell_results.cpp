@@ -19,9 +19,11 @@ public:
           cover_(*setup_.site.cover),
           zones_(plan_.zones()),
           suitability_(setup_.site.overlays->suitability.view()),
+          parameters_(setup_.parameters()),
+          column_count_(plan_.columns.size()),
           year_(result.request.map_years[map_index]),
           kept_rows_(column::kept_row_count(setup_.parameters().extended)),
-          kept_(result.outcome.kept.data() + map_index * kept_rows_ * plan_.columns.size()) {}
+          kept_(result.outcome.kept.data() + map_index * kept_rows_ * column_count_) {}
 
     [[nodiscard]] bool is_mineral(std::size_t cell) const {
         return !plan_.has_columns(cell) && !soils_[cell].is_peatland;
@@ -41,7 +43,8 @@ public:
         describe_ground(cell, mix.land, result);
     }
 
-    /// The parcels of each column go through the ledger together. Open water has none, and goes with the first.
+    /// The parcels of each column go through the ledger together. Open water has none, and keeps its peat: it goes with
+    /// the first column for as long as that does too.
     void read_organic(std::size_t cell, CellResult& result) {
         const auto values = unchanging_values(setup_.site, cell);
         PEATVOX_UNROLL
@@ -51,27 +54,31 @@ public:
         for (int name = 0; name < amount::count; name += 2)
             result.amounts[name] = result.amounts[std::min(name + 1, amount::count - 1)] = 0;
         result.sunk_m = {};
-        result.lacks_measurement = values[unchanging::peat_area] > values[unchanging::measured_area];
 
         const std::uint32_t first = plan_.columns_in(cell).first;
         const std::uint32_t end = plan_.columns_in(cell).second;
-        if (first == end) drivers_.yearly = {};
+        const bool water_goes_alone = first == end || kept(first, column::kept_lost_grades) > 0;
         double land = 0;
         double depth_m = 0;
-        for (std::uint32_t column = first; column < std::max(end, first + 1); ++column) {
-            const std::uint32_t variant = column < end ? plan_.columns[column].variant : LandHistory::always_water;
-            LedgerWeights mix;
+        for (std::uint32_t column = first; column < end; ++column) {
+            const std::uint32_t variant = plan_.columns[column].variant;
+            const bool takes_water = column == first && !water_goes_alone;
             double computed = 0;
-            for_each_parcel(cell, [&](double share, const LandHistory& history) {
-                const bool joins = column == end || (column == first && history.variant == LandHistory::always_water);
-                computed += history.variant == variant ? share : 0;
-                if (history.variant == variant || joins) mix.add(share, weights_of(history));
+            const LedgerWeights mix = mix_of(cell, [&](double share, std::uint32_t own) {
+                computed += own == variant ? share : 0;
+                return own == variant || (takes_water && own == LandHistory::always_water);
             });
-            if (column < end) depth_m += mix.land * read_column(column, computed, result);
+            depth_m += mix.land * read_column(cell, column, mix, computed, result);
             land += mix.land;
             add_emissions(mix, drivers_, setup_.factors, result.amounts);
         }
-        result.water_depth_m = first < end && land > 0 ? depth_m / land : NAN;
+        result.water_depth_m = land > 0 ? depth_m / land : NAN;
+        if (water_goes_alone) {
+            const LedgerWeights mix =
+                mix_of(cell, [](double /*share*/, std::uint32_t own) { return own == LandHistory::always_water; });
+            add_emissions(mix, {drivers_.still}, setup_.factors, result.amounts);
+        }
+        result.lacks_measurement = values[unchanging::measured_area] == 0 && result.amounts[amount::peat_area_ha] > 0;
         describe_ground(cell, land, result);
     }
 
@@ -87,6 +94,20 @@ private:
         return setup_.factors.weights[index_of(plan_.fates.tracks[history.track].at(year_))];
     }
 
+    /// Of the parcels for which `counts(share, variant)` holds.
+    template <class Counts>
+    [[nodiscard]] LedgerWeights mix_of(std::size_t cell, Counts counts) const {
+        LedgerWeights mix;
+        for_each_parcel(cell, [&](double share, const LandHistory& history) {
+            if (counts(share, history.variant)) mix.add(share, weights_of(history));
+        });
+        return mix;
+    }
+
+    [[nodiscard]] float kept(std::uint32_t column, std::size_t row) const {
+        return kept_[row * column_count_ + column];
+    }
+
     void describe_ground(std::size_t cell, double land, CellResult& result) const {
         const Factors& factors = setup_.factors;
         result.peat_m = soils_[cell].peat_m;
@@ -94,15 +115,31 @@ private:
     }
 
     /// Sets the yearly drivers, adds the subsidence of this share of the cell, and returns the mean water depth.
-    float read_column(std::uint32_t column, double share, CellResult& result) {
-        const auto kept = [&](std::size_t row) { return kept_[row * plan_.columns.size() + column]; };
-        std::array<float, 4> wetness{};
-        scalar::store_wetness(kept(1), static_cast<float>(drivers_.still[unchanging::peat_area]), wetness.data(), 1,
-                              setup_.parameters());
-        drivers_.yearly[column::oxidation_t_ha] = kept(0);
-        std::ranges::copy(wetness, &drivers_.yearly[column::flooded_share]);
-        for (std::size_t row = 2; row < kept_rows_; ++row) result.sunk_m[row - 2] += share * kept(row);
-        return kept(1);
+    float read_column(std::size_t cell, std::uint32_t column, const LedgerWeights& mix, double share,
+                      CellResult& result) {
+        std::array<float, column::rows> rows;
+        const scalar::ColumnLanes<float> columns{rows.data()};
+        const PeatAtStart peat = setup_.site.peat_at_start(cell);
+        rows[column::peat_grade] = peat.grade;
+        rows[column::measured_mm] = peat.measured_mm;
+        PEATVOX_UNROLL
+        for (int row = 0; row < column::first_kept_sinking; ++row) rows[column::kept_row(row)] = kept(column, row);
+        const auto take = [&](int begin, int end) {
+            PEATVOX_UNROLL
+            for (int row = begin; row < end; ++row) drivers_.yearly[row] = rows[row];
+        };
+        scalar::book_wetness(columns, parameters_);
+        take(column::oxidation_t_ha, column::thinning_mm);
+        take(column::flooded_share, column::basic_sums);
+        scalar::book_lost_status(columns);
+        take(column::lost_peatland, column::all_sums);
+        if (mix.marsh > 0) {
+            scalar::book_dry_part(columns, parameters_);
+            take(column::dry_share, column::lost_peatland);
+        }
+        for (std::size_t row = column::first_kept_sinking; row < kept_rows_; ++row)
+            result.sunk_m[row - column::first_kept_sinking] += share * kept(column, row);
+        return rows[column::mean_depth_m];
     }
 
     const PreparedRun& setup_;
@@ -111,6 +148,8 @@ private:
     const Cover& cover_;
     Zones zones_;
     PerCell<float> suitability_;
+    const Parameters& parameters_;
+    std::size_t column_count_;
     int year_;
     std::size_t kept_rows_;
     const float* kept_;
@@ -155,23 +194,18 @@ private:
     std::size_t count_ = 0;
 };
 
-}  // namespace
-
-CellResult Result::cell(std::size_t map_index, std::size_t cell) const {
-    CellResult found;
-    CellReader reader(*this, map_index);
-    reader.is_mineral(cell) ? reader.read_mineral(cell, found) : reader.read_organic(cell, found);
-    return found;
-}
-
-[[gnu::flatten]] void Result::fill_maps(std::size_t map_index, std::span<const MapQuantity* const> maps,
-                                        const MapPiece& piece) const {
-    CellReader reader(*this, map_index);
+#ifdef __x86_64__
+[[gnu::target_clones("avx2", "default")]]
+#endif
+[[gnu::flatten]] void
+fill_piece(const Result& result, std::size_t map_index, std::span<const MapQuantity* const> maps,
+           const MapPiece& piece) {
+    CellReader reader(result, map_index);
     CellGroup mineral(maps, piece);
     CellGroup organic(maps, piece);
     for (std::size_t at = 0; at < piece.cells.size(); ++at) {
         const std::uint32_t cell = piece.cells[at];
-        if (map_index > 0 && setup->plan->is_steady(cell)) continue;
+        if (map_index > 0 && result.setup->plan->is_steady(cell)) continue;
         if (reader.is_mineral(cell)) {
             reader.read_mineral(cell, mineral.next());
             mineral.keep(piece.places[at]);
@@ -182,6 +216,19 @@ CellResult Result::cell(std::size_t map_index, std::size_t cell) const {
     }
     mineral.flush();
     organic.flush();
+}
+
+}  // namespace
+
+CellResult Result::cell(std::size_t map_index, std::size_t cell) const {
+    CellResult found;
+    CellReader reader(*this, map_index);
+    reader.is_mineral(cell) ? reader.read_mineral(cell, found) : reader.read_organic(cell, found);
+    return found;
+}
+
+void Result::fill_maps(std::size_t map_index, std::span<const MapQuantity* const> maps, const MapPiece& piece) const {
+    fill_piece(*this, map_index, maps, piece);
 }
 
 }  // namespace peatvox

@@ -19,6 +19,17 @@ double ratio(const Amounts& amounts) {
     return amounts[Per] != 0 ? amounts[Which] / amounts[Per] : 0;
 }
 
+double peatland_ha(const Drivers& drivers) {
+    return drivers.still[unchanging::peat_area] - drivers.yearly[column::lost_peatland];
+}
+
+void book_gases(double soil_co2, double ch4, double n2o, const Factors& factors, Amounts& amounts) {
+    amounts[soil_t_co2] += soil_co2;
+    amounts[ch4_t] += ch4;
+    amounts[n2o_t] += n2o;
+    amounts[net_t_co2e] += soil_co2 + ch4 * factors.gwp.ch4 + n2o * factors.gwp.n2o;
+}
+
 void add_subsidence(const LedgerWeights& of, const Drivers& drivers, Amounts& amounts) {
     const auto& yearly = drivers.yearly;
     amounts[oxidation_mm] += of.land * yearly[column::thinning_mm];
@@ -31,29 +42,34 @@ void add_subsidence(const LedgerWeights& of, const Drivers& drivers, Amounts& am
 
 void add_gases(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
     const auto& yearly = drivers.yearly;
-    const double peat_ha = drivers.still[unchanging::peat_area];
+    const double peat_ha = peatland_ha(drivers);
     const double soil_co2 = of.counts_oxidation * yearly[column::oxidation_t_ha] + of.soil_t_co2 * peat_ha;
     const double ch4 = of.habitat_t_ch4 * peat_ha + of.more_t_ch4_flooded * yearly[column::flooded_share];
     const double n2o = of.t_n2o * peat_ha + of.t_n2o_drained * yearly[column::n2o_share];
     amounts[oxidation_t_co2] += of.land * yearly[column::oxidation_t_ha];
-    amounts[soil_t_co2] += soil_co2;
-    amounts[ch4_t] += ch4;
-    amounts[n2o_t] += n2o;
-    amounts[net_t_co2e] += soil_co2 + ch4 * factors.gwp.ch4 + n2o * factors.gwp.n2o;
+    book_gases(soil_co2, ch4, n2o, factors, amounts);
+    if (of.counts_dry_oxidation == 0) return;
+    const double dry_ha = yearly[column::dry_share];
+    book_gases(of.counts_dry_oxidation * yearly[column::dry_oxidation_t_ha] + of.dry_soil_t_co2 * dry_ha,
+               of.dry_t_ch4 * dry_ha, of.dry_t_n2o * dry_ha + of.dry_t_n2o_drained * yearly[column::dry_n2o_share],
+               factors, amounts);
 }
 
 void add_other_methods(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
-    const double peat_ha = drivers.still[unchanging::peat_area];
+    const double peat_ha = peatland_ha(drivers);
     amounts[habitat_t_co2] += of.habitat_t_co2 * peat_ha;
     amounts[habitat_t_ch4] += of.habitat_t_ch4 * peat_ha;
 
-    const double measured_mm = of.land * drivers.still[unchanging::organic_subsidence_mm];
-    amounts[greenhousepeat_ha] += of.land * drivers.still[unchanging::measured_area];
+    const double measured_mm =
+        of.land * (drivers.still[unchanging::organic_subsidence_mm] - drivers.yearly[column::lost_measured_mm]);
+    amounts[greenhousepeat_ha] +=
+        of.land * (drivers.still[unchanging::measured_area] - drivers.yearly[column::lost_measured_area]);
     amounts[greenhousepeat_min_t_co2] += measured_mm * factors.greenhousepeat_t_co2_ha_mm[0];
     amounts[greenhousepeat_max_t_co2] += measured_mm * factors.greenhousepeat_t_co2_ha_mm[1];
 
     const double farmed_ha = of.farmed * peat_ha;
-    const double thick_ha = of.farmed * drivers.still[unchanging::thick_peat_area];
+    const double thick_ha =
+        of.farmed * (drivers.still[unchanging::thick_peat_area] - drivers.yearly[column::lost_thick_peat]);
     const double drained_ha = of.farmed * drivers.yearly[column::is_drained];
     amounts[farmed_peat_ha] += farmed_ha;
     amounts[nir_t_co2] += thick_ha * factors.nir_peat + (farmed_ha - thick_ha) * factors.nir_peaty;
@@ -69,7 +85,7 @@ void add_other_methods(const LedgerWeights& of, const Drivers& drivers, const Fa
 [[gnu::flatten]] void add_emissions(const LedgerWeights& of, const Drivers& drivers, const Factors& factors,
                                     Amounts& amounts) {
     add_surface(of, drivers.still[unchanging::area], drivers.still[unchanging::wood_m3], factors, amounts);
-    amounts[peat_area_ha] += of.area * drivers.still[unchanging::peat_area];
+    amounts[peat_area_ha] += of.area * peatland_ha(drivers);
     amounts[extrapolated_ha] += of.land * drivers.yearly[column::is_extrapolated];
     add_gases(of, drivers, factors, amounts);
     add_other_methods(of, drivers, factors, amounts);
@@ -83,10 +99,10 @@ void add_ledger(const LedgerWeights& of, const Drivers& drivers, const Factors& 
 std::span<const Quantity> quantities() {
     static constexpr std::array<Quantity, 16> all{{
         {"area_ha", "ha", "Area.", total<area_ha>},
-        {"peat_area_ha", "ha", "Area on peatland.", total<peat_area_ha>},
+        {"peat_area_ha", "ha", "Area that is peatland at the start of the year.", total<peat_area_ha>},
         {"oxidation_t_co2", "t CO2/yr", "CO2 from the oxidation of the voxels.", total<oxidation_t_co2>},
         {"subsidence_mm", "mm/yr", "That year's subsidence, as the mean over area_ha.", ratio<subsidence_mm>},
-        {"soil_t_co2", "t CO2/yr", "Soil CO2 in the ledger: oxidation or the habitat factor, by land use.",
+        {"soil_t_co2", "t CO2/yr", "Soil CO2 in the ledger: oxidation or the habitat factor, by land use and wetness.",
          total<soil_t_co2>},
         {"forest_t_co2", "t CO2/yr", "Uptake by forest, negative.", total<forest_t_co2>},
         {"ch4_t", "t CH4/yr", "Methane.", total<ch4_t>},

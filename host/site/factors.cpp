@@ -113,6 +113,15 @@ LedgerWeights weights_of(LandUse use, const Factors& factors) {
             .t_n2o = follows ? 0 : t_n2o};
 }
 
+/// No share is dry while the water is shallow enough to raise the meadow's methane.
+void set_dry_part(LedgerWeights& marsh, const LedgerWeights& meadow) {
+    marsh.counts_dry_oxidation = 1;
+    marsh.dry_soil_t_co2 = -marsh.soil_t_co2;
+    marsh.dry_t_ch4 = meadow.habitat_t_ch4 - marsh.habitat_t_ch4;
+    marsh.dry_t_n2o = -marsh.t_n2o;
+    marsh.dry_t_n2o_drained = meadow.t_n2o_drained;
+}
+
 }  // namespace
 
 HabitatFactors habitat_factors(const std::string& choice) {
@@ -162,7 +171,8 @@ Factors::Factors(const FactorSettings& settings)
       best_forest_t_c_m3(std::ranges::max(forest_t_c_m3)),
       max_increment_m3_ha(settings.max_increment_m3_ha),
       value_eur_t_c(settings.value_eur_t_c),
-      flooded_ch4_c_kg_ha(settings.flooded_ch4_c_kg_ha) {
+      flooded_ch4_c_kg_ha(settings.flooded_ch4_c_kg_ha),
+      marsh_follows_water(settings.marsh_follows_water) {
     for (const LandUse use : {grassland, meadowbird}) n2o_n_kg_ha[index_of(use)] = 8.2;
     for (const LandUse use : {forest_deciduous, forest_coniferous, forest_mixed}) n2o_n_kg_ha[index_of(use)] = 2.8;
     n2o_n_kg_ha[index_of(arable)] = 13;
@@ -186,6 +196,9 @@ Factors::Factors(const FactorSettings& settings)
             settings.oxidation_share[bound], 1, settings.particle_kg_m3[bound], 1, settings.carbon_fraction);
     }
     for (std::size_t use = 0; use < land_use_count; ++use) weights[use] = weights_of(static_cast<LandUse>(use), *this);
+    for (const LandUse use : {fen, reedland}) {
+        if (marsh_follows_water) set_dry_part(weights[index_of(use)], weights[index_of(meadowbird)]);
+    }
 }
 
 }  // namespace peatvox

@@ -41,6 +41,8 @@ struct LedgerWeights {
     double soil_t_co2 = 0;                ///< where the habitat factor stands in for oxidation
     double more_t_ch4_flooded = 0;        ///< where methane follows the water table
     double t_n2o_drained = 0, t_n2o = 0;  ///< where nitrous oxide does so, and where not
+    // The part of a marsh that is not wet counts as meadowbird land. These are the differences that it makes.
+    double counts_dry_oxidation = 0, dry_soil_t_co2 = 0, dry_t_ch4 = 0, dry_t_n2o = 0, dry_t_n2o_drained = 0;
 
     void add(double share, const LedgerWeights& other) {
         area += share * other.area;
@@ -55,6 +57,12 @@ struct LedgerWeights {
         more_t_ch4_flooded += share * other.more_t_ch4_flooded;
         t_n2o_drained += share * other.t_n2o_drained;
         t_n2o += share * other.t_n2o;
+        if (other.counts_dry_oxidation == 0) return;
+        counts_dry_oxidation += share * other.counts_dry_oxidation;
+        dry_soil_t_co2 += share * other.dry_soil_t_co2;
+        dry_t_ch4 += share * other.dry_t_ch4;
+        dry_t_n2o += share * other.dry_t_n2o;
+        dry_t_n2o_drained += share * other.dry_t_n2o_drained;
     }
 };
 
@@ -72,6 +80,8 @@ struct Factors {
            ipcc2013_rewetted = 2;
     /// Per mm of subsidence at an organic volume fraction of 1: minimum and maximum.
     std::array<double, 2> greenhousepeat_t_co2_ha_mm{};
+    bool marsh_follows_water;
+
     std::array<LedgerWeights, land_use_count> weights{};  ///< follow from the above
 };
 

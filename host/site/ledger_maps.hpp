@@ -8,10 +8,20 @@ namespace peatvox {
 struct LedgerMaps {
     LedgerMaps(const LedgerMapSettings& settings, Landscape& landscape, const Soils& soils, Reporter& reporter);
 
+    /// What `organic_subsidence_mm` follows from, for a device that surveys the soil itself.
+    [[nodiscard]] MeasuredSubsidence measured() const;
+
     Field wood_m3_ha;
     Field suitability{NAN};
     /// Measured subsidence times the organic volume fraction, on peatland.
     Field organic_subsidence_mm{NAN};
+
+private:
+    void read_subsidence(const LedgerMapSettings& settings, Landscape& landscape, const Soils& soils,
+                         Reporter& reporter);
+
+    Field measured_mm_{NAN};
+    MeasuredSubsidence measured_;  ///< without its map
 };
 
 }  // namespace peatvox

@@ -102,6 +102,7 @@ Archive::Archive(const std::string& path, const ArchiveFormat& format, Mode mode
             "{}: this {} has format version {}, which is too new: this peatvox reads up to {}. Upgrade peatvox.", path,
             format.name, version, format.version));
     }
+    format_.version = version;
 }
 
 Archive::~Archive() {

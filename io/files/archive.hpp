@@ -55,6 +55,8 @@ public:
         values = put_off(name, element_of<T>(), append) ? std::vector<T>() : get<T>(name);
     }
     void read_requested();
+    /// That of the file, which may be older than the format.
+    [[nodiscard]] int version() const { return format_.version; }
     [[nodiscard]] bool has(const std::string& name) const;
     [[nodiscard]] std::string get_text(const std::string& name) const;
     [[noreturn]] void fail_as_damaged(const std::string& detail) const;

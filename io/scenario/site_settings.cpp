@@ -167,6 +167,7 @@ FactorSettings::FactorSettings(const Scenario& scenario)
       oxidation_share{scenario.number("greenhousepeat.oxidation_share_min"),
                       scenario.number("greenhousepeat.oxidation_share_max")},
       particle_kg_m3{scenario.number("greenhousepeat.particle_density_min"),
-                     scenario.number("greenhousepeat.particle_density_max")} {}
+                     scenario.number("greenhousepeat.particle_density_max")},
+      marsh_follows_water(scenario.text("ledger.wet_habitats") == "water") {}
 
 }  // namespace peatvox

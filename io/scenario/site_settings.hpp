@@ -132,6 +132,7 @@ struct FactorSettings {
     double max_increment_m3_ha, value_eur_t_c, flooded_ch4_c_kg_ha, carbon_fraction;
     /// GreenhousePeat's minimum and maximum.
     std::array<double, 2> oxidation_share, particle_kg_m3;
+    bool marsh_follows_water;
 };
 
 WaterMode water_mode_of(const Scenario& scenario);

@@ -11,8 +11,9 @@
 #include "model/physics/groundwater.hpp"
 #include "model/physics/mechanics.hpp"
 #include "model/physics/oxidation.hpp"
-#include "model/physics/wetness.hpp"
+#include "model/physics/peatland.hpp"
 
 #include "model/physics/layers.hpp"
+#include "model/physics/wetness.hpp"
 
 #include "model/physics/year.hpp"

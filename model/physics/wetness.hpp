@@ -1,14 +1,37 @@
 // How the ledger's gases and flags follow the year's mean water depth. No include guard: see all.hpp.
 
+/// 0 up to the damp depth, and 1 from the dry depth on.
+template <class Real>
+PEATVOX_FUNCTION Real dry_share_at(Real mean_depth_m, const Parameters& p) {
+    return clamp01((mean_depth_m - Real(p.damp_depth_m)) * Real(1 / (p.dry_depth_m - p.damp_depth_m)));
+}
+
 /// Writes the four rows from `column::flooded_share` on, which are zero outside peatland.
 template <class Real>
 PEATVOX_FUNCTION void store_wetness(Real mean_depth_m, Real is_peatland, float* rows, std::ptrdiff_t stride,
                                     const Parameters& p) {
     const Real to_damp = clamp01(mean_depth_m * Real(1 / p.damp_depth_m));
-    const Real to_dry = clamp01((mean_depth_m - Real(p.damp_depth_m)) * Real(1 / (p.dry_depth_m - p.damp_depth_m)));
+    const Real to_dry = dry_share_at(mean_depth_m, p);
     const float slack_m = 1e-6F;  // a depth of exactly 0.3 or 0.8 m must not pass by rounding
     store(is_peatland * (Real(1) - to_damp), rows);
     store(is_peatland * mul_add(to_damp, Real(p.damp_n2o_share), to_dry * Real(1 - p.damp_n2o_share)), rows + stride);
     store(select(mean_depth_m > Real(p.drained_depth_m + slack_m), is_peatland, Real(0)), rows + 2 * stride);
     store(select(mean_depth_m > Real(calibrated_depth_m + slack_m), is_peatland, Real(0)), rows + 3 * stride);
+}
+
+template <class Real>
+PEATVOX_FUNCTION void book_wetness(ColumnLanes<Real> columns, const Parameters& p) {
+    const Real mean_depth_m = columns[column::mean_depth_m];
+    store_wetness(mean_depth_m, is_peatland(columns), columns.first + column::flooded_share * column_stride,
+                  column_stride, p);
+    columns.set(column::is_under_water, select(mean_depth_m < Real(under_water_depth_m), Real(1), Real(0)));
+}
+
+/// The part of the year's results that is too dry for fen or reedland. Only for whoever sums such land.
+template <class Real>
+PEATVOX_FUNCTION void book_dry_part(ColumnLanes<Real> columns, const Parameters& p) {
+    const Real dry = dry_share_at(columns[column::mean_depth_m], p);
+    columns.set(column::dry_share, dry * is_peatland(columns));
+    columns.set(column::dry_n2o_share, dry * columns[column::n2o_share]);
+    columns.set(column::dry_oxidation_t_ha, dry * columns[column::oxidation_t_ha]);
 }

@@ -84,8 +84,8 @@ PEATVOX_FUNCTION void book_losses(ColumnLanes<Real> columns, const Losses<Real>&
     columns.add(column::sunk_m, losses.thinning_m);
     columns.set(column::oxidation_t_ha, losses.organic_kg_m2 * Real(p.t_co2_ha_per_kg_m2));
     columns.set(column::thinning_mm, losses.thinning_m * Real(1000));
-    store_wetness(columns[column::mean_depth_m], columns[column::is_peatland],
-                  columns.first + column::flooded_share * column_stride, column_stride, p);
+    columns.set(column::spare_kg_m2, columns[column::spare_kg_m2] - losses.organic_kg_m2);
+    book_wetness(columns, p);
 }
 
 /// Finds the year's water table, and what soil loses under it at each depth.
@@ -113,6 +113,7 @@ PEATVOX_FUNCTION void advance_year(const ColumnMemory& memory, const ForcingView
                                    int year_index) {
     const Parameters& p = forcing.parameters;
     const ColumnLanes<Real> columns{memory.column};
+    follow_peatland<Real, Extended>(memory, year_index, p);
     if (year.is_submerged) {
         PEATVOX_UNROLL
         for (int row = 0; row <= column::shallowest_m; ++row) columns.set(row, Real(0));

@@ -112,6 +112,7 @@ CHANGES = [
             "greenhousepeat.particle_density_min": 1000,
             "greenhousepeat.particle_density_max": 2000,
             "greenhousepeat.organic_volume_fraction": 0.2,
+            "ledger.wet_habitats": "factor",
             "ledger.gwp": "AR6",
             "ledger.n2o_factors": "n2o.csv",
             "ledger.inventory_factors": "inventory.csv",

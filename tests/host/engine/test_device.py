@@ -92,7 +92,6 @@ def test_many_stations_and_measures_still_send_little(study):
         assert found.maps.subsidence.to_numpy() == approx(on_cpu.maps.subsidence.to_numpy(), rel=1e-3)
 
 
-@pytest.mark.filterwarnings("ignore:.*lack groundwater data")
 def test_a_new_map_or_other_cells_reach_the_device(study):
     mixed_polder(study)
     model = package.Model(study.scenario(), backend="thrust-host")

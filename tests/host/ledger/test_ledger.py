@@ -64,6 +64,11 @@ def parcel_ledger(use, area, on_peat, ghg):
     soil = co2 * area if n2o_n or use == "built_up" else peat * co2_c * 44 / 12e3
     ch4 = peat * (np.interp(depth, [0, 0.2], [216, ch4_c]) if n2o_n else ch4_c) * 16 / 12e3
     n2o = peat * n2o_n * np.interp(depth, [0, 0.2, 0.4], [0, 0.2, 1]) * 44 / 28e3
+    if use in ("fen", "reedland"):
+        wet, meadow = np.interp(depth, [0.2, 0.4], [1, 0]), parcel_ledger("meadowbird", area, on_peat, ghg)
+        soil, ch4, n2o = wet * np.array([soil, ch4, n2o]) + (1 - wet) * np.array(
+            [meadow["soil_t_co2"], meadow["ch4_t"], meadow["n2o_t"]]
+        )
     uptake = area * forest * 7.2
     farmed = peat * (use in (*FARM, "meadowbird"))
     measured = peat * (not is_water) * 0.004 * 112 * (1 - np.exp(-0.8 / 0.12)) / 1515 * 0.55 * 44 / 1.2
@@ -149,7 +154,7 @@ def test_area_is_conserved_soil_has_one_source_and_regions_add_up(study, seed):
     ]
     mixed_polder(study, seed).set(land_use__changes=changes, land_use__sres=list(SRES)[seed])
     study.set(ditches__share=study.raster("ditches.tif", random.uniform(0, 0.15, (30, 40))))
-    run = study.run()
+    run = study.set(ledger__wet_habitats="factor").run()
     assert run.summary.area_ha.to_numpy() == approx(1200, rel=1e-7)
     habitat = run.table("methods").query("method == 'habitat'").t_co2.to_numpy()
     by_habitat = run.totals.land_use.str.match("fen|reedland|open_water|ditch|bank")

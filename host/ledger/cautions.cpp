@@ -1,0 +1,76 @@
+#include "host/ledger/cautions.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "base/text.hpp"
+
+namespace peatvox {
+namespace {
+
+struct Finding {
+    double area_ha = 0;
+    std::size_t most_in_region = 0;
+};
+
+/// The hectares of some land uses that a row of the sums flags. One dry or wet year must not decide, so this is the
+/// median of the years between two changes of the land or its water, for the stretch in which that is highest.
+Finding flagged_land(const Result& result, int first_year, bool (*is_kind)(LandUse), column::Row flag) {
+    const PreparedRun& setup = *result.setup;
+    const std::size_t regions = setup.site.regions->names().size();
+    std::vector<std::vector<Finding>> periods;
+    for (int year = first_year; year < result.request.year_count; ++year) {
+        if (periods.empty() || std::ranges::count(setup.plan->rules, year, &Rule::first_year) > 0)
+            periods.emplace_back();
+        std::vector<Fixed> by_region(regions);
+        for (std::size_t at = 0; at < regions * land_use_count; ++at) {
+            const auto use = static_cast<LandUse>(at % land_use_count);
+            if (is_kind(use))
+                by_region[at / land_use_count] +=
+                    result.outcome.sums[sums_index(year, at / land_use_count, regions, use) + flag];
+        }
+        periods.back().push_back(
+            {from_fixed(std::reduce(by_region.begin(), by_region.end())) * setup.site.cells().grid().cell_ha(),
+             static_cast<std::size_t>(std::ranges::max_element(by_region) - by_region.begin())});
+    }
+    Finding worst;
+    for (std::vector<Finding>& years : periods) {
+        std::ranges::sort(years, {}, &Finding::area_ha);
+        if (years[years.size() / 2].area_ha > worst.area_ha) worst = years[years.size() / 2];
+    }
+    return worst;
+}
+
+}  // namespace
+
+std::vector<std::string> cautions_of(const Result& result, int first_year) {
+    const PreparedRun& setup = *result.setup;
+    const auto where = [&](const Finding& found) {
+        const std::vector<std::string>& names = setup.site.regions->names();
+        return names.size() > 1 ? fmt::format(" (most in {})", in_quotes(names[found.most_in_region])) : "";
+    };
+    constexpr double least_ha = 0.005;
+    std::vector<std::string> warnings;
+    if (const Finding dry = flagged_land(result, first_year, is_marsh, column::is_drained); dry.area_ha > least_ha) {
+        warnings.push_back(fmt::format(
+            "{:.6g} ha of wet habitat (fen and reedland){} are mostly drained, with the water deeper than {} m on "
+            "average. {}",
+            std::round(100 * dry.area_ha) / 100, where(dry), setup.parameters().drained_depth_m,
+            setup.factors.marsh_follows_water
+                ? "What is not wet counts as meadowbird land; raise the water there if it is meant to be wet."
+                : "They count as wet all the same, so their emissions are too low; drop ledger.wet_habitats to have "
+                  "them follow the water."));
+    }
+    if (const Finding wet = flagged_land(result, first_year, is_farmed, column::is_under_water);
+        wet.area_ha > least_ha) {
+        warnings.push_back(fmt::format(
+            "{:.6g} ha of farmland{} stand under water, with the mean level above the ground or within {} m of it. "
+            "Check the levels, or change that land to fen or reedland.",
+            std::round(100 * wet.area_ha) / 100, where(wet), under_water_depth_m));
+    }
+    return warnings;
+}
+
+}  // namespace peatvox
