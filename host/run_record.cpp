@@ -56,6 +56,12 @@ void record_overhead(const Overhead& overhead, json& record) {
 }
 
 void commit_outputs(json record, OutputFolder& folder) {
+    if (!folder.is_claimed()) {
+        std::vector<std::string> inputs;
+        for (const auto& input : record["inputs"].items()) inputs.push_back(input.key());
+        folder.claim(folder.names(), {record.value("kind", "run"), inputs, false});
+    }
+    record["edit_marks"] = folder.edit_marks();
     const std::string path = folder.draft("run.json");
     record["files"] = folder.names();
     write_text_file(path, record.dump(2, ' ', false, json::error_handler_t::replace) + "\n");

@@ -59,9 +59,11 @@ public:
         return without_gil([&](Reporter& reporter) { return model_.load(scenario, reporter).cells().grid(); });
     }
 
-    void write(const Run& run, const std::string& path) {
+    void write(const Run& run, const std::string& path, bool is_forced) {
         without_gil([&](Reporter& reporter) {
             OutputFolder folder(path);
+            folder.claim(output_names(run.result.setup, run.result.request),
+                         {"run", run.result.setup->scenario.all_files(), is_forced});
             write_outputs(run.result, folder, reporter);
             commit_outputs(run.record, folder);
         });
@@ -127,7 +129,7 @@ PYBIND11_MODULE(_core, module) {
         .def_static("from_file", [](const std::string& path) { return Scenario::from_file(path); })
         .def_static("from_json", &Scenario::from_json)
         .def("changed", [](const Scenario& scenario, const std::string& changes) {
-            return scenario.with(nlohmann::json::parse(changes));
+            return scenario.with_overrides(nlohmann::json::parse(changes));
         });
     py::class_<Run>(module, "Run")
         .def("totals", [](const Run& run) { return table_text(run.result, write_totals); })
@@ -150,5 +152,5 @@ PYBIND11_MODULE(_core, module) {
         }))
         .def("run", &Session::run)
         .def("grid", &Session::grid)
-        .def("write", &Session::write);
+        .def("write", &Session::write, py::arg("run"), py::arg("path"), py::arg("force") = false);
 }

@@ -8,10 +8,16 @@
 #include "host/run_record.hpp"
 #include "host/studies/comparison.hpp"
 #include "host/studies/well_statistics.hpp"
+#include "io/files/file_guard.hpp"
+#include "io/scenario/idle_settings.hpp"
 #include "io/tables/csv_writer.hpp"
 
 namespace peatvox {
 namespace {
+
+constexpr const char* averaged_years_note =
+    "Years are averaged, so that the weather decides nothing; --single-year does not.\n";
+constexpr const char* comparison_header = "year,region,land_use,column,a,b,difference";
 
 std::string signed_percent(double value, double base) {
     return base == 0 ? "-" : fmt::format("{:+.1f} %", 100 * (value - base) / std::abs(base));
@@ -64,6 +70,7 @@ void solve_command(const Context& context) {
     SolveRequest request = context.arguments.solve;
     request.target = Target::parse(context.arguments.target);
     const Scenario scenario = context.arguments.read_scenario();
+    context.warn(idle_in_single_run(scenario));
     Model model = context.make_model();
     const Solution found = solve(model, scenario, request, context.reporter);
     context.reporter.clear_bar();
@@ -78,10 +85,14 @@ void solve_command(const Context& context) {
         return std::vector{std::move(label), readable(value), signed_percent(value, found.baseline)};
     };
     print_table({{scenario.flag("synthetic") ? "synthetic data" : "", request.quantity, "change"},
-                 row(fmt::format("{} without measures", scenario.start_year()), found.baseline),
-                 row(fmt::format("{} without this rise", found.year), found.without_rise),
-                 row(fmt::format("{} with it", found.year), found.value),
+                 row(found.baseline_years.text() + " without measures", found.baseline),
+                 row(found.years.text() + " without this rise", found.without_rise),
+                 row(found.years.text() + " with it", found.value),
                  row("target", found.goal)});
+    if (found.replays_weather)
+        fmt::print("The weather does not repeat, so the years without measures were given that of {} to {}.\n",
+                   found.years.first, found.years.last);
+    if (found.years.count() > 1) fmt::print("{}", averaged_years_note);
 }
 
 void compare_command(const Context& context) {
@@ -90,15 +101,22 @@ void compare_command(const Context& context) {
     const StoredResults b(arguments.paths[1], results_format_version);
     const std::optional<Target> target =
         arguments.target.empty() ? std::nullopt : std::optional(Target::parse(arguments.target));
-    const Comparison comparison(a, b, arguments.solve.quantity, arguments.year, context.reporter);
+    FileGuard guard("compare", a.files(), arguments.job.is_forced);
+    guard.add_inputs(b.files());
+    guard.check_text(arguments.out, comparison_header);
+    const Comparison comparison(a, b, arguments.solve.quantity, arguments.year, context.reporter,
+                                arguments.solve.takes_single_years);
     const bool is_synthetic = a.record().value("synthetic", false) || b.record().value("synthetic", false);
-    fmt::print("{} in {}{}\nA: {}\nB: {}\n", comparison.quantity, comparison.year,
+    fmt::print("{} {}{}\nA: {}\nB: {}\n", comparison.quantity, comparison.years.when(),
                is_synthetic ? " (synthetic data)" : "", a.folder(), b.folder());
     print_pairs("land use", comparison.by_land_use, comparison.total);
     print_pairs("region", comparison.by_region, comparison.total);
     const double value = comparison.total[1].value();
-    fmt::print("\nB in {} against A in {} ({}): {}\n", comparison.year, comparison.first_year,
+    fmt::print("\nB {} against A {} ({}): {}\n", comparison.years.when(), comparison.first_years.when(),
                readable(comparison.first_value), signed_percent(value, comparison.first_value));
+    if (comparison.years == comparison.first_years && comparison.years.count() > 1)
+        fmt::print("Both are taken in the same years, so that they have the same weather.\n");
+    if (comparison.years.count() > 1) fmt::print("{}", averaged_years_note);
     if (target) {
         const double goal = target->goal(comparison.first_value);
         fmt::print("The target of {} ({}) is {} by {}.\n", arguments.target, readable(goal),
@@ -107,17 +125,22 @@ void compare_command(const Context& context) {
         fmt::print("Guide lines, from the targets for the whole Dutch economy: -49 % in 2030, -95 % in 2050.\n");
     }
     if (arguments.out.empty()) return;
-    std::string text = "year,region,land_use,column,a,b,difference\n";
+    const bool is_mean = comparison.years.count() > 1;
+    const std::string years = is_mean ? fmt::format(",{},{}", comparison.years.first, comparison.years.last) : "";
+    std::string text = fmt::format("{}{}\n", comparison_header, is_mean ? ",first_year,last_year" : "");
     for (const auto& [key, pair] : comparison.by_both) {
-        text += fmt::format("{},{},{},{},{},{},{}\n", comparison.year, csv_text(key.first), csv_text(key.second),
+        text += fmt::format("{},{},{},{},{},{},{}{}\n", comparison.year, csv_text(key.first), csv_text(key.second),
                             comparison.quantity, csv_number(pair[0].value()), csv_number(pair[1].value()),
-                            csv_number(pair[1].value() - pair[0].value()));
+                            csv_number(pair[1].value() - pair[0].value()), years);
     }
     write_or_print(arguments.out, text);
 }
 
 void habitat_command(const Context& context) {
-    write_or_print(context.arguments.out, habitat_emissions(context.arguments.habitat));
+    const HabitatRequest& request = context.arguments.habitat;
+    FileGuard("habitat", {request.path, request.factors, request.gwp}, context.arguments.job.is_forced)
+        .check_text(context.arguments.out, habitat_table_header);
+    write_or_print(context.arguments.out, habitat_emissions(request));
 }
 
 void wells_command(const Context& context) {

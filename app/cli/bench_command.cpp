@@ -7,6 +7,7 @@
 
 #include "app/cli/commands.hpp"
 #include "host/demo/synthetic_terrain.hpp"
+#include "io/files/file_guard.hpp"
 #include "io/tables/csv_writer.hpp"
 
 namespace peatvox {
@@ -14,12 +15,17 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr const char* workload_scenario =
+    "synthetic = true\nstart_year = 2025\nend_year = 2100\n\n[subsurface]\ngeotop = \"bench_geotop.nc\"\n\n"
+    "[groundwater]\nghg = \"bench_ghg.tif\"\nglg = \"bench_glg.tif\"\nindexation = 0.5\n";
+
 /// Deep peat, each column with its own GHG (0.1 to 0.4 m) and GLG (0.3 to 0.6 m deeper).
 std::string write_workload(const fs::path& folder, int columns, Reporter& reporter) {
     constexpr int levels = 12;
     const int width = std::min(columns, 1000);
     const Grid grid{100000, 400000, 100, width, (columns + width - 1) / width};
     fs::create_directories(folder);
+    write_text_file(folder / "bench.toml", workload_scenario);
     write_geotop(
         folder / "bench_geotop.nc", "Synthetic deep peat, made by peatvox bench", grid, -7, levels, {"lithok", "strat"},
         [&](const Grid& tile, std::span<std::vector<short>> values) {
@@ -42,10 +48,6 @@ std::string write_workload(const fs::path& folder, int columns, Reporter& report
                       },
                       {is_low ? "glg" : "ghg", "m", "Synthetic data, made by peatvox bench"});
     }
-    write_text_file(
-        folder / "bench.toml",
-        "synthetic = true\nstart_year = 2025\nend_year = 2100\n\n[subsurface]\ngeotop = \"bench_geotop.nc\"\n\n"
-        "[groundwater]\nghg = \"bench_ghg.tif\"\nglg = \"bench_glg.tif\"\nindexation = 0.5\n");
     return folder / "bench.toml";
 }
 
@@ -84,6 +86,11 @@ void bench_command(const Context& context) {
         std::error_code ignored;
         if (arguments.out.empty()) fs::remove_all(folder, ignored);
     });
+    for (const char* name : {"bench.toml", "bench_geotop.nc", "bench_ghg.tif", "bench_glg.tif"}) {
+        FileGuard("bench", {}, arguments.job.is_forced).check(folder / name, [&] {
+            return file_start(folder / "bench.toml", 1 << 20) == workload_scenario;
+        });
+    }
     const Scenario scenario = Scenario::from_file(write_workload(folder, arguments.columns, context.reporter));
     TextRows rows{{"back end", "device", "year loop, s", "million column-years/s"}};
     const auto measure = [&](Model& model) {

@@ -40,6 +40,7 @@ struct Context {
 
     /// Says which back end it picked.
     [[nodiscard]] Model make_model() const;
+    void warn(const std::vector<std::string>& warnings) const;
 };
 
 void run_command(const Context& context);

@@ -54,7 +54,19 @@ private:
         return with_model(command_app);
     }
 
+    CLI::App& with_force(CLI::App& command_app) {
+        command_app.add_flag("--force", arguments.job.is_forced,
+                             "Also replace files that this command did not write, though never an input");
+        return command_app;
+    }
+
+    void with_single_year(CLI::App& command_app) {
+        command_app.add_flag("--single-year", arguments.solve.takes_single_years,
+                             "Take single years, also where the weather differs between them");
+    }
+
     void with_job(CLI::App& command_app) {
+        with_force(command_app);
         with_scenario(command_app).add_option("--out", arguments.out, "Folder for the results")->required();
         command_app.add_option("--shard", arguments.shard, "I/N: do part I of N (from 1), for peatvox merge");
         command_app.add_flag("--resume", arguments.job.resumes, "Go on from the checkpoint in the output folder");
@@ -83,17 +95,18 @@ private:
         demo.add_option("--size", arguments.size, "district or national")
             ->check(CLI::IsMember({"district", "national"}));
         demo.add_flag("--serve", arguments.serves, "Then serve the what-if page");
-        with_server(demo);
-        add("init", "Write a commented scenario to start from", init_command)
+        with_server(with_force(demo));
+        with_force(add("init", "Write a commented scenario to start from", init_command))
             .add_option("file,--out", arguments.out, "Default: scenario.toml; - prints it");
         with_scenario(add("check", "Show what is understood of a scenario, without running it", check_command));
         with_job(add("run", "Run a scenario", run_command));
-        with_scenario(add("prepare", "Read the inputs once into a store that runs start from", prepare_command))
+        with_scenario(
+            with_force(add("prepare", "Read the inputs once into a store that runs start from", prepare_command)))
             .add_option("--out", arguments.out, "STORE.h5")
             ->required();
         with_job(add("ensemble", "Run the sweeps and Monte Carlo draws of a scenario's [ensemble]", ensemble_command));
         CLI::App& merge = with_model(add("merge", "Join the shards of a run or an ensemble", merge_command));
-        merge.add_option("folders", arguments.paths, "Where the shards were written")->required();
+        with_force(merge).add_option("folders", arguments.paths, "Where the shards were written")->required();
         merge.add_option("--out", arguments.out, "Default: the first folder");
         with_server(with_scenario(add("serve", "Serve the what-if page", serve_command)));
     }
@@ -112,9 +125,11 @@ private:
             ->delimiter(',');
         solve.add_option("--from-year", arguments.solve.first_year, "When the rise starts (default: at once)");
         solve.add_option("--max-raise", arguments.solve.most_m, "Largest rise to try, in m")->capture_default_str();
+        with_single_year(solve);
         solve.add_flag("--json", arguments.as_json, "Print JSON");
 
         CLI::App& compare = add("compare", "Show the difference between two runs", compare_command);
+        with_single_year(with_force(compare));
         compare.add_option("folders", arguments.paths, "DIR_A DIR_B")->required()->expected(2);
         compare.add_option("--year", arguments.year, "Default: the last that both have");
         compare.add_option("--column", arguments.solve.quantity, "Column of the totals")->capture_default_str();
@@ -122,12 +137,15 @@ private:
         compare.add_option("--out", arguments.out, "Also write the differences by region and land use as CSV");
 
         CLI::App& report = add("report", "Write an HTML report of runs or an ensemble", report_command);
+        with_single_year(with_force(report));
         report.add_option("folders", arguments.paths, "Later runs are compared with the first")->required();
         report.add_option("--out", arguments.out,
                           "Default: report.html in the first folder, comparison.html for several");
 
         CLI::App& habitat = add("habitat", "Emissions of a table of hectares per polder and habitat", habitat_command);
-        habitat.add_option("areas", arguments.habitat.path, "AREAS.csv with polder, habitat, area_ha")->required();
+        with_force(habitat)
+            .add_option("areas", arguments.habitat.path, "AREAS.csv with polder, habitat, area_ha")
+            ->required();
         habitat.add_option("--factors", arguments.habitat.factors, "corrected, published or a CSV file")
             ->capture_default_str();
         habitat.add_option("--gwp", arguments.habitat.gwp, "AR4, AR5, AR6 or a CSV file")->capture_default_str();
@@ -150,7 +168,7 @@ private:
 
     void add_tools() {
         CLI::App& fetch = add("fetch", "Download GeoTOP for an area", fetch_command);
-        fetch.add_option("what", arguments.page, "geotop")->required()->check(CLI::IsMember({"geotop"}));
+        with_force(fetch).add_option("what", arguments.page, "geotop")->required()->check(CLI::IsMember({"geotop"}));
         fetch
             .add_option_function<std::vector<double>>(
                 "--bbox",
@@ -173,7 +191,7 @@ private:
         bench.add_option("--columns", arguments.columns, "Number of columns")
             ->check(CLI::Range(1, 20'000'000))
             ->capture_default_str();
-        bench.add_option("--out", arguments.out, "Keep the workload in this folder");
+        with_force(bench).add_option("--out", arguments.out, "Keep the workload in this folder");
         add("reference", "Print the reference of scenario keys or outputs, as Markdown", reference_command)
             .add_option("page", arguments.page, "scenario or outputs")
             ->required()

@@ -12,6 +12,8 @@
 #include "host/jobs/ensemble.hpp"
 #include "host/run_record.hpp"
 #include "io/results/stored_results.hpp"
+#include "io/scenario/idle_settings.hpp"
+#include "io/subsurface/store.hpp"
 #include "io/tables/csv_writer.hpp"
 
 namespace peatvox {
@@ -42,15 +44,22 @@ JobOptions job_options(const Arguments& arguments) {
 void print_ensemble(const std::string& folder) {
     const StoredResults results(folder, results_format_version);
     const int year = results.record()["scenario"]["end_year"];
+    const std::vector<std::string> options = results.combinations();
+    print_table({{results.record()["title"].get<std::string>()}});
     TextRows rows{{fmt::format("{} members in {}", results.record()["members"].dump(), year), "oxidation_t_co2",
                    "subsidence_mm", "net_t_co2e"}};
-    for (const StoredRow& row : results.rows("summary_percentiles.csv", year)) {
-        rows.push_back({fmt::format("{}th percentile", row.values.at("percentile"))});
+    for (const StoredRow& row :
+         results.rows(options.empty() ? "summary_percentiles.csv" : "sweep_summary_percentiles.csv", year)) {
+        const std::string option = options.empty() ? "" : options.at(row.combination - 1) + ": ";
+        rows.push_back({fmt::format("{}{}th percentile", option, row.values.at("percentile"))});
         for (std::size_t column = 1; column < rows[0].size(); ++column)
             rows.back().push_back(readable(row.values.at(rows[0][column])));
     }
-    print_table({{results.record()["title"].get<std::string>()}});
+    constexpr std::size_t most_rows = 37;
+    const bool is_cut = rows.size() > most_rows;
+    rows.resize(std::min(rows.size(), most_rows));
     print_table(rows);
+    if (is_cut) fmt::print("The other combinations are in sweep_summary_percentiles.csv.\n");
 }
 
 void conclude(const Context& context, const std::optional<Result>& result, const std::string& folder) {
@@ -76,6 +85,11 @@ void make_parent_folder(const std::string& path) {
         throw InputError(path + ": cannot be written. Name a file in a folder that you may write to.");
 }
 
+void write_report(const std::string& path, const std::string& html) {
+    write_or_print(path, html);
+    if (is_report(outdated_name(path))) fs::remove(outdated_name(path));
+}
+
 }  // namespace
 
 Model Context::make_model() const {
@@ -85,6 +99,10 @@ Model Context::make_model() const {
     reporter.note(fmt::format("back end: {}{}", model.description(),
                               team.size() > 1 ? fmt::format("; {} ranks", team.size()) : ""));
     return model;
+}
+
+void Context::warn(const std::vector<std::string>& warnings) const {
+    for (const std::string& warning : warnings) reporter.warn(warning);
 }
 
 void write_or_print(const std::string& path, const std::string& text) {
@@ -105,6 +123,7 @@ void write_or_print(const std::string& path, const std::string& text) {
 void run_command(const Context& context) {
     TerminalReporter::catch_signals();
     const Scenario scenario = context.arguments.read_scenario();
+    context.warn(idle_in_single_run(scenario));
     Model model = context.make_model();
     conclude(context, run_job(model, scenario, job_options(context.arguments), context.team, context.reporter),
              context.arguments.out);
@@ -121,7 +140,8 @@ void ensemble_command(const Context& context) {
 void merge_command(const Context& context) {
     const std::string out = context.arguments.out.empty() ? context.arguments.paths.front() : context.arguments.out;
     Model model(context.arguments.model);
-    conclude(context, merge_shards(model, context.arguments.paths, out, context.reporter), out);
+    conclude(context,
+             merge_shards(model, context.arguments.paths, out, context.reporter, context.arguments.job.is_forced), out);
 }
 
 void prepare_command(const Context& context) {
@@ -129,6 +149,9 @@ void prepare_command(const Context& context) {
     const std::string& path = context.arguments.out;
     const Scenario scenario = context.arguments.read_scenario();
     make_parent_folder(path);
+    FileGuard("prepare", scenario.all_files(), context.arguments.job.is_forced).check(path, [&] {
+        return is_store(path);
+    });
     Model(context.arguments.model).prepare(scenario, path, context.reporter);
     context.reporter.note(
         fmt::format("wrote {} ({} MB). Name it as subsurface.geotop.", path, (fs::file_size(path) >> 20) + 1));
@@ -139,9 +162,16 @@ void demo_command(const Context& context) {
     const std::string folder = arguments.out.empty() ? "demo" : arguments.out;
     Model model = context.make_model();
     model.use_threads();
-    const Scenario scenario = Scenario::from_file(write_demo(folder, arguments.size == "national", context.reporter));
-    conclude(context, run_job(model, scenario, {folder}, context.team, context.reporter), folder);
-    write_or_print(folder + "/report.html", report_html({folder}, context.reporter));
+    const bool is_forced = arguments.job.is_forced;
+    const std::string report = folder + "/report.html";
+    OutputFolder(folder).claim({"methods.csv", "totals.csv", "summary.csv", "maps.nc"}, {"run", {}, is_forced});
+    FileGuard("demo", {}, is_forced).check(report, [&] { return is_report(report); });
+    const Scenario scenario =
+        Scenario::from_file(write_demo(folder, arguments.size == "national", context.reporter, is_forced));
+    conclude(context,
+             run_job(model, scenario, {.folder = folder, .is_forced = is_forced}, context.team, context.reporter),
+             folder);
+    write_report(report, report_html({folder}, context.reporter));
     context.reporter.note(
         fmt::format("open {0}/report.html, or try what-ifs with: peatvox serve {0}/scenario.toml", folder));
     if (arguments.serves) serve(model, scenario, arguments.server, context.reporter);
@@ -159,14 +189,19 @@ void report_command(const Context& context) {
         !arguments.out.empty()
             ? arguments.out
             : arguments.paths.front() + (arguments.paths.size() > 1 ? "/comparison.html" : "/report.html");
-    write_or_print(path, report_html(arguments.paths, context.reporter));
+    FileGuard guard("report", {}, arguments.job.is_forced);
+    for (const std::string& folder : arguments.paths)
+        guard.add_inputs(StoredResults(folder, results_format_version).files());
+    if (!is_report(path)) guard.check_text(path, "");
+    write_report(path, report_html(arguments.paths, context.reporter, arguments.solve.takes_single_years));
     context.reporter.note("wrote " + path);
 }
 
 void init_command(const Context& context) {
     fs::path path = context.arguments.out.empty() ? "scenario.toml" : context.arguments.out;
     if (fs::is_directory(path)) path /= "scenario.toml";
-    if (fs::exists(path)) throw InputError(path.string() + ": exists already. Name another file.");
+    if (fs::exists(path) && !context.arguments.job.is_forced)
+        throw InputError(path.string() + ": exists already. Name another file, or add --force.");
     write_or_print(path, std::string(embedded::starter_scenario));
     if (path != "-")
         context.reporter.note(fmt::format("wrote {0}. Name your files in it, then: peatvox check {0}", path.string()));
@@ -174,7 +209,9 @@ void init_command(const Context& context) {
 
 void fetch_command(const Context& context) {
     make_parent_folder(context.arguments.fetch.path);
-    fetch_geotop(context.arguments.fetch, context.reporter);
+    FetchRequest request = context.arguments.fetch;
+    request.is_forced = context.arguments.job.is_forced;
+    fetch_geotop(request, context.reporter);
     context.reporter.note("wrote " + context.arguments.fetch.path);
 }
 

@@ -42,6 +42,11 @@ ColourScale ColourScale::fitting(std::vector<float> values, bool is_difference) 
     return {is_two_sided ? -highest : 0, highest};
 }
 
+ColourScale ColourScale::joined(const ColourScale& other) const {
+    const double size = std::max(highest, other.highest);
+    return {std::min(lowest, other.lowest) < 0 ? -size : 0, size};
+}
+
 std::string ColourScale::png(int width, int height, std::span<const float> from_top_left) const {
     constexpr int shades = 127;
     const Ramp& ramp = ramp_of(*this);

@@ -14,6 +14,9 @@ struct ColourScale {
     /// Reaches a round number that nearly all of the values stay under. Values of both signs get the two-sided ramp.
     static ColourScale fitting(std::vector<float> values, bool is_difference);
 
+    /// One that serves the values of both.
+    [[nodiscard]] ColourScale joined(const ColourScale& other) const;
+
     [[nodiscard]] std::string png(int width, int height, std::span<const float> from_top_left) const;
     /// "#rrggbb", evenly spaced from `lowest` to `highest`.
     [[nodiscard]] std::vector<std::string> stops() const;

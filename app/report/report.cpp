@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "app/report/html.hpp"
+#include "app/report/subject.hpp"
 #include "host/run_record.hpp"
 #include "host/studies/comparison.hpp"
 #include "io/scenario/keys.hpp"
@@ -42,52 +43,6 @@ std::string spoken(std::string name) {
     return name;
 }
 
-/// One folder's results, as the report reads them.
-class Subject {
-public:
-    explicit Subject(const std::string& folder)
-        : results(folder, results_format_version),
-          name(std::filesystem::weakly_canonical(folder + "/run.json").parent_path().filename()),
-          summary(results.rows(results.is_ensemble() ? "summary_percentiles.csv" : "summary.csv")) {
-        if (summary.empty()) throw InputError(folder + ": its summary has no rows. Run the scenario again.");
-        if (std::filesystem::exists(folder + "/maps.nc")) maps_ = std::make_shared<NetcdfFile>(folder + "/maps.nc");
-    }
-
-    [[nodiscard]] int last_year() const { return summary.back().year; }
-
-    [[nodiscard]] Series series(const std::string& column) const {
-        Series line{name};
-        for (const StoredRow& row : summary) {
-            const double percentile = results.is_ensemble() ? row.values.at("percentile") : 50;
-            (percentile < 50 ? line.lows : percentile > 50 ? line.highs : line.values).push_back(row.values.at(column));
-            if (percentile == 50) line.years.push_back(row.year);
-        }
-        return line;
-    }
-
-    /// The last map of a variable, and its year.
-    [[nodiscard]] std::optional<std::pair<Picture, int>> map(const std::string& variable, float sign) const {
-        const NetcdfVariable* found = maps_ ? maps_->find(variable) : nullptr;
-        if (found == nullptr) return std::nullopt;
-        return std::pair{Picture::of(*netcdf_raster(maps_, *found, found->shape[0]), sign),
-                         year_of(maps_->days(*found, 0).back())};
-    }
-
-    [[nodiscard]] bool shares_grid_with(const Subject& other) const {
-        const auto axes = [](const NetcdfFile& file) {
-            return std::pair{file.coordinates(file.get("x"), 0), file.coordinates(file.get("y"), 0)};
-        };
-        return maps_ && other.maps_ && axes(*maps_) == axes(*other.maps_);
-    }
-
-    StoredResults results;
-    std::string name;
-    std::vector<StoredRow> summary;
-
-private:
-    std::shared_ptr<NetcdfFile> maps_;
-};
-
 std::string grouped_table(const std::vector<StoredRow>& rows, const char* heading, std::string StoredRow::*key,
                           std::span<const Heading> columns) {
     std::map<std::string, std::vector<GroupTotal>> groups;
@@ -113,7 +68,7 @@ std::string grouped_table(const std::vector<StoredRow>& rows, const char* headin
 
 std::string methods_table(const Subject& subject) {
     std::map<std::string, std::map<std::string, double>> sums;
-    for (const StoredRow& row : subject.results.rows("methods.csv", subject.last_year())) {
+    for (const StoredRow& row : subject.results->rows("methods.csv", subject.last_year())) {
         for (const auto& [column, value] : row.values) sums[row.method][column] += value;
     }
     TextRows table{{"Method", "Covers, ha", "t CO₂/yr", "t CH₄/yr"}};
@@ -127,24 +82,41 @@ std::string methods_table(const Subject& subject) {
     return html_table(table);
 }
 
-std::string maps_section(const Subject& subject) {
-    std::string html;
+/// The maps of each subject. A quantity has one colour scale for them all, so that a difference shows.
+std::vector<std::string> maps_sections(std::span<const Subject> subjects) {
+    using Endings = std::vector<std::pair<const char*, const char*>>;
+    std::vector<std::string> sections(subjects.size());
     for (const View& view : views()) {
-        for (const auto& [ending, words] : {std::pair{"", ""}, {"_mean", ": mean"}, {"_std", ": standard deviation"}}) {
-            const auto map = subject.map(std::string(view.variable) + ending, view.sign);
-            if (!map || std::ranges::none_of(map->first.values, [](float value) { return std::abs(value) > 1e-4F; }))
-                continue;
-            const std::string year =
-                view.variable == std::string_view("peat_thickness") ? "" : fmt::format(", {}", map->second);
-            html += map_figure(fmt::format("{}{}{}", view.label, year, words), view.unit, map->first,
-                               ColourScale::fitting(map->first.values, false));
+        for (const Endings& endings :
+             {Endings{{"", ""}, {"_mean", ": mean"}}, Endings{{"_std", ": standard deviation"}}}) {
+            std::vector<std::tuple<std::size_t, std::string, Picture>> drawn;
+            std::optional<ColourScale> scale;
+            for (std::size_t index = 0; index < subjects.size(); ++index) {
+                for (const auto& [ending, words] : endings) {
+                    auto map = subjects[index].map(std::string(view.variable) + ending, view.sign);
+                    if (!map) continue;
+                    if (std::ranges::any_of(map->first.values, [](float value) { return std::abs(value) > 1e-4F; })) {
+                        const ColourScale own = ColourScale::fitting(map->first.values, false);
+                        scale = own.joined(scale.value_or(own));
+                    }
+                    const std::string year =
+                        view.variable == std::string_view("peat_thickness") ? "" : fmt::format(", {}", map->second);
+                    drawn.emplace_back(index, view.label + year + words, std::move(map->first));
+                }
+            }
+            if (!scale) continue;
+            for (const auto& [index, caption, picture] : drawn)
+                sections[index] += map_figure(caption, view.unit, picture, *scale);
         }
     }
-    return html.empty() ? html : "<h3>Maps</h3><div class=\"figures\">" + html + "</div>\n";
+    for (std::string& html : sections) {
+        if (!html.empty()) html = fmt::format("<h3>Maps</h3><div class=\"figures\">{}</div>\n", html);
+    }
+    return sections;
 }
 
 std::string run_section(const Subject& subject) {
-    const std::vector<StoredRow> rows = subject.results.rows("totals.csv", subject.last_year());
+    const std::vector<StoredRow> rows = subject.last_rows();
     const auto& last = subject.summary.back().values;
     std::string html = fmt::format("<h3>Totals in {}</h3>\n", subject.last_year()) +
                        grouped_table(rows, "Land use", &StoredRow::land_use, main_columns) +
@@ -161,7 +133,7 @@ std::string run_section(const Subject& subject) {
 
 std::string ensemble_section(const Subject& subject) {
     TextRows by_use{{"Region and land use", "5th", "50th", "95th"}};
-    for (const StoredRow& row : subject.results.rows("percentiles.csv", subject.last_year())) {
+    for (const StoredRow& row : subject.last_rows()) {
         if (row.values.at("percentile") == 5) by_use.push_back({row.region + ": " + spoken(row.land_use)});
         by_use.back().push_back(readable(row.values.at("net_t_co2e")));
     }
@@ -171,15 +143,60 @@ std::string ensemble_section(const Subject& subject) {
         totals.push_back(
             {column.label, readable(line.lows.back()), readable(line.values.back()), readable(line.highs.back())});
     }
+    const std::size_t members = subject.results->record().value("members", 0) /
+                                std::max<std::size_t>(subject.results->combinations().size(), 1);
     return fmt::format(
-        "<h3>{} members in {}</h3>\n{}<h3>Net t CO₂e/yr</h3>\n<p>Percentiles do not add up to the total's.</p>{}",
-        subject.results.record().value("members", 0), subject.last_year(), html_table(totals), html_table(by_use));
+        "<h3>{} member{} in {}</h3>\n{}<h3>Net t CO₂e/yr</h3>\n<p>Percentiles do not add up to the total's.</p>{}",
+        members, members == 1 ? "" : "s", subject.last_year(), html_table(totals), html_table(by_use));
 }
 
-std::string comparison_section(const Subject& base, const Subject& other, Reporter& reporter) {
-    const Comparison comparison(base.results, other.results, "net_t_co2e", 0, reporter);
-    std::string html = fmt::format("<h2>{} against {}</h2>\n<p>Net t CO₂e in {}.</p>\n", escaped(other.name),
-                                   escaped(base.name), comparison.year);
+/// The options of a sweep side by side, and what an ensemble's figures do not say.
+std::string ensemble_overview(const std::vector<Subject>& options, std::size_t shown) {
+    const json& record = options.front().results->record();
+    const json varied = record["scenario"].value("ensemble", json::object());
+    std::string html;
+    if (options.front().combination > 0) {
+        TextRows table{{"Option", "Year", "5th", "50th", "95th"}};
+        for (const Subject& option : options) {
+            const Series net = option.series("net_t_co2e");
+            table.push_back({option.name, std::to_string(option.last_year()), readable(net.lows.back()),
+                             readable(net.values.back()), readable(net.highs.back())});
+        }
+        html +=
+            "<h2>The options of the sweep</h2>\n<p>Each has its own percentiles of net t CO₂e/yr, as a choice between "
+            "options is no uncertainty. All meet the same draws.";
+        if (shown < options.size()) html += fmt::format(" The first {} are drawn; the sweep's files hold all.", shown);
+        html += fmt::format("</p>\n<h3>{} members in {}, by option</h3>\n", record.value("members", 0),
+                            options.front().last_year()) +
+                html_table(table);
+    } else if (varied.contains("sweep")) {
+        const auto flat = varied["sweep"].flatten();
+        if (flat.dump().find("/1\":") != std::string::npos)
+            html +=
+                "<p class=\"notice\">These percentiles pool the options of the sweep, so the band is no uncertainty. "
+                "Run the ensemble again to get them for each option.</p>\n";
+    }
+    if (varied.value("lithology", false)) {
+        html +=
+            "<p>With drawn lithology the median lies away from a run on the most likely lithology, and that is no "
+            "fault. "
+            "Such a run counts a voxel as all peat where peat is the likeliest class, and as none elsewhere. The draws "
+            "give "
+            "each voxel peat by its chance, so they have less of it in peatland, and some in the clay and sand around. "
+            "Set the band beside a run with <code>lithology = \"expected\"</code>.</p>\n";
+    }
+    return html;
+}
+
+std::string comparison_section(const Subject& base, const Subject& other, bool takes_single_years, Reporter& reporter) {
+    RecordingReporter cautions(reporter);
+    const Comparison comparison(*base.results, *other.results, "net_t_co2e", 0, cautions, takes_single_years);
+    std::string html =
+        fmt::format("<h2>{} against {}</h2>\n<p>Net t CO₂e {}.</p>\n", escaped(other.name), escaped(base.name),
+                    comparison.years.when() +
+                        (comparison.years.count() > 1 ? ", so that the weather of one year decides nothing" : ""));
+    for (const std::string& caution : cautions.warnings)
+        html += fmt::format("<p class=\"notice\">Warning: {}</p>\n", escaped(caution));
     for (const auto* pairs : {&comparison.by_land_use, &comparison.by_region}) {
         TextRows table{{pairs == &comparison.by_region ? "Region" : "Land use", base.name, other.name, "Difference"}};
         const auto add = [&](const std::string& label, const Comparison::Pair& pair) {
@@ -204,7 +221,7 @@ std::string comparison_section(const Subject& base, const Subject& other, Report
 }
 
 std::string inputs_section(const Subject& subject) {
-    const json& record = subject.results.record();
+    const json& record = subject.results->record();
     TextRows settings{{"Setting that is not at its default", "Value"}};
     for (const Key& key : scenario_keys()) {
         std::string name = fmt::format("/{}", key.name);
@@ -238,23 +255,32 @@ std::string inputs_section(const Subject& subject) {
 
 }  // namespace
 
-std::string report_html(const std::vector<std::string>& folders, Reporter& reporter) {
-    std::vector<Subject> subjects(folders.begin(), folders.end());
-    for (Subject& subject : subjects) {
-        if (std::ranges::count(subjects, subject.name, &Subject::name) > 1) subject.name = subject.results.folder();
+std::string report_html(const std::vector<std::string>& folders, Reporter& reporter, bool takes_single_years) {
+    constexpr std::size_t most_options = 6;
+    std::vector<Subject> subjects;
+    std::string overviews;
+    for (const std::string& folder : folders) {
+        const std::vector<Subject> own = Subject::all_in(folder);
+        std::copy_n(own.begin(), std::min(own.size(), most_options), std::back_inserter(subjects));
+        if (own.front().results->is_ensemble()) overviews += ensemble_overview(own, most_options);
     }
-    const std::string title = escaped(subjects.front().results.record().value("title", "peatvox results"));
+    const std::vector<Subject> unnamed = subjects;
+    for (Subject& subject : subjects) {
+        if (std::ranges::count(unnamed, subject.name, &Subject::name) > 1)
+            subject.name = subject.results->folder() + (subject.combination > 0 ? ", " + subject.name : "");
+    }
+    const std::string title = escaped(subjects.front().results->record().value("title", "peatvox results"));
     std::string html = fmt::format(
         "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" "
         "content=\"width=device-width, initial-scale=1\">"
         "<title>{0}</title><style>{1}</style></head><body>\n<h1>{0}</h1>\n",
         title, embedded::report_css);
     if (std::ranges::any_of(
-            subjects, [](const Subject& subject) { return subject.results.record().value("synthetic", false); })) {
+            subjects, [](const Subject& subject) { return subject.results->record().value("synthetic", false); })) {
         html += "<p class=\"notice\">Made from synthetic data. These results describe no real place.</p>\n";
     }
     html += "<p>Peat oxidation, subsidence and greenhouse gases. Emissions are positive, uptake is negative.";
-    if (std::ranges::any_of(subjects, [](const Subject& subject) { return subject.results.is_ensemble(); }))
+    if (std::ranges::any_of(subjects, [](const Subject& subject) { return subject.results->is_ensemble(); }))
         html += " An ensemble's line is its median, and its band runs from the 5th to the 95th percentile.";
     html += "</p>\n<div class=\"figures\">";
     for (const Heading& heading : {main_columns[6], main_columns[2], main_columns[3]}) {
@@ -263,19 +289,21 @@ std::string report_html(const std::vector<std::string>& folders, Reporter& repor
         for (const Subject& subject : subjects) lines.push_back(subject.series(heading.column));
         html += line_chart(heading.label, lines);
     }
-    html += "</div>\n";
+    html += "</div>\n" + overviews;
     for (const Subject& subject : std::span(subjects).subspan(1)) {
-        if (!subject.results.is_ensemble() && !subjects.front().results.is_ensemble())
-            html += comparison_section(subjects.front(), subject, reporter);
+        if (!subject.results->is_ensemble() && !subjects.front().results->is_ensemble())
+            html += comparison_section(subjects.front(), subject, takes_single_years, reporter);
     }
-    for (const Subject& subject : subjects) {
+    const std::vector<std::string> maps = maps_sections(subjects);
+    for (std::size_t index = 0; index < subjects.size(); ++index) {
+        const Subject& subject = subjects[index];
         html += fmt::format("<h2>{}</h2>\n",
                             subjects.size() == 1
                                 ? "Results"
-                                : escaped(subject.name + ": " + subject.results.record().value("title", "")));
-        html += maps_section(subject) +
-                (subject.results.is_ensemble() ? ensemble_section(subject) : run_section(subject)) +
-                inputs_section(subject);
+                                : escaped(subject.name + ": " + subject.results->record().value("title", "")));
+        html += maps[index] + (subject.results->is_ensemble() ? ensemble_section(subject) : run_section(subject));
+        if (index + 1 == subjects.size() || subjects[index + 1].results != subject.results)
+            html += inputs_section(subject);
     }
     return html + std::string(embedded::report_limits_html) + "</body></html>\n";
 }

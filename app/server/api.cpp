@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/parallel.hpp"
+#include "host/ledger/cautions.hpp"
 #include "host/ledger/inspection.hpp"
 #include "host/ledger/outputs.hpp"
 #include "host/ledger/result_tables.hpp"
@@ -107,7 +108,7 @@ const std::vector<Api::Route>& Api::routes() {
         {"/api/regions.png", &Api::region_image, {"box", "width", "height"}},
         {"/api/column", &Api::column, {"at"}},
         {"/api/section", &Api::section, {"line"}},
-        {"/api/solve", &Api::solve_target, {"target"}},
+        {"/api/solve", &Api::solve_target, {"target", "single_year"}},
         {"/api/scenario.toml", &Api::scenario_file, {}},
         {"/api/totals.csv", &Api::totals_file, {}},
         {"/api/map.tif", &Api::map_file, {"view", "difference"}},
@@ -165,6 +166,7 @@ Reply Api::totals(const Query& query, Reporter& reporter) {
     json found = totals_json(*result);
     found["year"] = served_.start_year() + state.year;
     found["baseline"] = totals_json(*baseline);
+    found["warnings"] = cautions_of(*result, state.year);
     found["compute_s"] = result->compute_s;
     return json_reply(found);
 }
@@ -188,6 +190,14 @@ Reply Api::path(const Query& query, Reporter& reporter) {
         return first_year_baseline(model_, state.baseline, quantity_named("net_t_co2e"), reporter);
     });
     json found{{"first_year_without_measures_t_co2e", *reference}};
+    const Yardstick yardstick(state.scenario, served_.start_year() + state.year, 0);
+    const auto like = references_.get(cache_key(yardstick.without, yardstick.years.count()), [&] {
+        return yardstick.baseline(model_, quantity_named("net_t_co2e"), reporter);
+    });
+    found["target"] = {{"years", {yardstick.years.first, yardstick.years.last}},
+                       {"baseline_years", {yardstick.baseline_years.first, yardstick.baseline_years.last}},
+                       {"replays_weather", yardstick.replays_weather},
+                       {"baseline", *like}};
     found["baseline"] = path_of(state.baseline);
     found["years"] = path_of(state.scenario);
     return json_reply(found);
@@ -291,6 +301,7 @@ Reply Api::solve_target(const Query& query, Reporter& reporter) {
     if (query.has("raise_m")) throw InputError("raise_m is what the solver finds. Leave it out.");
     const WhatIf state(served_, query);
     SolveRequest request{.target = Target::parse(query.text("target")), .year = served_.start_year() + state.year};
+    request.takes_single_years = query.integer("single_year", 0, 1, 0) == 1;
     if (query.has("region")) request.regions = {query.text("region")};
     if (query.has("polygon")) request.polygon = query.points("polygon", 3, 100);
     return json_reply(solution_json(solve(model_, state.scenario, request, reporter)));

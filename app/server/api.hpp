@@ -75,6 +75,7 @@ private:
     Memo<Result> baselines_{2};
     Memo<nlohmann::json> paths_{16};
     Memo<double> first_year_nets_{3};
+    Memo<double> references_{32};
     std::optional<KnownScale> last_scale_;
 };
 

@@ -19,6 +19,7 @@ using nlohmann::json;
 /// The baseline has the measure too, empty, so that both share one plan when the change holds everywhere.
 Scenario with_measure(const Scenario& scenario, json measure, json changes) {
     measure["name"] = "what-if";
+    if (!measure.contains("raise_m")) measure["raise_m"] = 0;
     changes["measures"] = scenario.value("measures");
     changes["measures"].push_back(measure);
     return scenario.with(changes);

@@ -38,10 +38,15 @@ export function showTotals(totals) {
     "oxidation_mm" in total && `${subsidenceParts(total)} Oxidation's share is ${Math.round(100 * total.oxidation_share)} %.`,
     totals.skipped_ha > 0 && `${number(totals.skipped_ha)} ha are left out for want of an input.`,
     total.extrapolated_ha > 0 && `On ${number(total.extrapolated_ha)} ha of peatland the water lies deeper than 0.8 m, where the model extrapolates.`,
+    ...totals.warnings,
   ].filter(Boolean).join(" ");
 }
 
 export const subsidenceParts = (row) => `Subsidence in mm: ${PARTS.map((part) => `${part} ${number(row[`${part}_mm`])}`).join(", ")}.`;
+
+export const yearsText = ([first, last]) => (first === last ? `${first}` : `the mean of ${first} to ${last}`);
+
+export const yardstickText = (found) => `${yearsText(found.baseline_years)} without measures${found.replays_weather ? ", under the same weather" : ""}`;
 
 let chart;
 
@@ -51,12 +56,19 @@ export function showPath(path, info, column, targetPercent) {
     pointRadius: rows.length === 1 ? 3 : 0, borderWidth: 2, ...more,
   });
   const datasets = [line("What if", path.years, "#0072b2"), line("Baseline", path.baseline, "#555555", { borderDash: [6, 3] })];
+  const { years, baseline: reference } = path.target;
+  const averaged = path.years.filter((row) => row.year >= years[0] && row.year <= years[1]);
+  if (averaged.length > 1 && averaged.at(-1).year === years[1]) {
+    const mean = averaged.reduce((sum, row) => sum + row[column], 0) / averaged.length;
+    datasets.push(line(`What if, ${yearsText(years)}`, years.map((year) => ({ year, [column]: mean })), "#003f63", { borderWidth: 4, order: -1 }));
+  }
   if (column === "net_t_co2e") {
-    const reference = path.first_year_without_measures_t_co2e;
     const goal = reference + (Math.abs(reference) * targetPercent) / 100;
-    const ends = [info.start_year, info.end_year].map((year) => ({ year, [column]: goal }));
+    const ends = (path.target.replays_weather ? years : [info.start_year, info.end_year]).map((year) => ({ year, [column]: goal }));
     datasets.push(line(`Target, ${String(targetPercent).replace("-", "−")} %`, ends, "#d55e00", { borderDash: [2, 2] }));
   }
+  byId("path-note").textContent = column !== "net_t_co2e" ? "" : `The target is set against ${yardstickText(path.target)}.`
+    + (years[0] === years[1] ? "" : ` Single years go up and down with the weather, so ${yearsText(years)} decides whether it is met.`);
   chart ??= new Chart(byId("path"), {
     type: "line",
     options: {

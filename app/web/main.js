@@ -1,7 +1,7 @@
 // Ties the controls to the state, and the state to the views.
 
 import { ask, attempt, newTurn } from "./api.js";
-import { showPath, showTotals } from "./charts.js";
+import { showPath, showTotals, yardstickText, yearsText } from "./charts.js";
 import { byId, element, number, signed } from "./format.js";
 import { MapView } from "./map.js";
 import { showColumn, showSection } from "./profiles.js";
@@ -81,7 +81,7 @@ function refresh() {
     await Promise.all([ask("totals").then(showTotals), view.draw()]);
     await showDetails();
     for (const until of new Set([Math.min(info.start_year + 9, info.end_year), info.end_year])) {
-      path = await ask("path", { until, year: null });
+      path = await ask("path", { until });
       drawPath();
     }
   });
@@ -138,7 +138,7 @@ function meetTarget(event) {
   attempt(async () => {
     const found = await ask("solve", { target: `${target() > 0 ? "+" : ""}${target()}%`, raise_m: null });
     whatIf({ raise_m: found.raise_m });
-    const reached = `${number(found.value)} t CO₂e in ${found.year}, ${signed((100 * (found.value - found.baseline)) / Math.abs(found.baseline))} % on ${info.start_year} without measures`;
+    const reached = `${number(found.value)} t CO₂e ${found.years[0] === found.years[1] ? "in" : "as"} ${yearsText(found.years)}, ${signed((100 * (found.value - found.baseline)) / Math.abs(found.baseline))} % on ${yardstickText(found)}`;
     byId("solution").textContent = found.met
       ? `A rise of ${found.raise_m} m meets it: ${reached}.`
       : `No rise of up to 1 m meets it. The best is ${found.raise_m} m: ${reached}.`;

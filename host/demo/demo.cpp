@@ -4,11 +4,11 @@
 
 #include <cmath>
 #include <filesystem>
-#include <fstream>
 #include <numbers>
 
 #include "base/dates.hpp"
 #include "host/demo/synthetic_terrain.hpp"
+#include "io/files/file_guard.hpp"
 #include "io/results/map_files.hpp"
 #include "io/subsurface/geotop_writer.hpp"
 #include "io/tables/csv_writer.hpp"
@@ -163,24 +163,59 @@ void write_weather(const std::string& path) {
     write_text_file(path, text);
 }
 
+constexpr std::array input_names{"geotop.nc",        "ghg.tif",      "glg.tif",       "surface.tif",
+                                 "suitability.tif",  "lgn.tif",      "insar.tif",     "polders.gpkg",
+                                 "level_areas.gpkg", "ditches.gpkg", "reserves.gpkg", "weather.txt"};
+constexpr const char* synthetic_notice =
+    "All files here are synthetic: peatvox demo invented them. They show no real place.\n";
+
+std::string scenario_text(bool is_national) {
+    return fmt::format(fmt::runtime(embedded::demo_scenario),
+                       fmt::arg("area", is_national ? "country" : "peat district"),
+                       fmt::arg("end_year", is_national ? 2100 : 2050));
+}
+
+/// The notice lists one for each file, by which a later demo knows what the user has edited.
+std::string mark_line(const fs::path& path) {
+    return fmt::format("{} {}\n", edit_mark(path), path.filename().string());
+}
+
+/// Returns whether the scenario is the user's.
+bool check_earlier_demo(const fs::path& inputs, const std::string& scenario_path, bool is_forced) {
+    const FileGuard guard("demo", {}, is_forced);
+    const std::string notice = file_start(inputs / "SYNTHETIC.txt", 1 << 20);
+    const bool is_demo = notice.starts_with(synthetic_notice);
+    const auto is_listed = [&](const fs::path& path) { return notice.find(mark_line(path)) != std::string::npos; };
+    const std::string earlier = file_start(scenario_path, 1 << 20);
+    const bool is_unedited =
+        earlier == scenario_text(false) || earlier == scenario_text(true) || is_listed(scenario_path);
+    Faults faults;
+    faults.attempt([&] { guard.check(scenario_path, [&] { return is_unedited; }); });
+    for (const char* name : input_names)
+        faults.attempt([&] {
+            guard.check(inputs / name,
+                        [&] { return is_demo && (notice == synthetic_notice || is_listed(inputs / name)); });
+        });
+    if (!is_demo && !is_forced && fs::is_directory(inputs) && !fs::is_empty(inputs))
+        faults.add(inputs.string() + ": holds files that are not the demo's. Name another folder.");
+    faults.throw_if_any();
+    return fs::exists(scenario_path) && !is_unedited;
+}
+
 }  // namespace
 
-std::string write_demo(const std::string& folder, bool is_national, Reporter& reporter) {
+std::string write_demo(const std::string& folder, bool is_national, Reporter& reporter, bool is_forced) {
     const fs::path inputs = fs::path(folder) / "inputs";
     const fs::path mark = inputs / "SYNTHETIC.txt";
     std::string scenario_path = fs::path(folder) / "scenario.toml";
-    if (!fs::exists(mark) && (fs::exists(inputs) || fs::exists(scenario_path))) {
-        throw InputError(
-            folder +
-            ": has a scenario.toml or inputs that are not the demo's, and would lose them. Name another folder.");
-    }
+    const bool is_edited = check_earlier_demo(inputs, scenario_path, is_forced);
     std::error_code error;
     fs::create_directories(inputs, error);
     if (error)
         throw InputError(
             fmt::format("{}: cannot be used as the output folder ({}). Name a folder that you may write to.", folder,
                         error.message()));
-    write_text_file(mark, "All files here are synthetic: peatvox demo invented them. They show no real place.\n");
+    write_text_file(mark, synthetic_notice);
     const SyntheticTerrain terrain(is_national);
     write_voxels(terrain, inputs / "geotop.nc", reporter);
     write_rasters(terrain, inputs, reporter);
@@ -188,17 +223,17 @@ std::string write_demo(const std::string& folder, bool is_national, Reporter& re
     write_water_management(terrain, inputs);
     write_weather(inputs / "weather.txt");
 
-    const std::string scenario =
-        fmt::format(fmt::runtime(embedded::demo_scenario), fmt::arg("area", is_national ? "country" : "peat district"),
-                    fmt::arg("end_year", is_national ? 2100 : 2050));
-    std::ifstream earlier(scenario_path);
-    if (earlier && std::string(std::istreambuf_iterator<char>(earlier), {}) != scenario) {
+    if (is_edited) {
         std::string kept_path = scenario_path + ".old";
         while (fs::exists(kept_path)) kept_path += ".old";
         fs::rename(scenario_path, kept_path);
         reporter.note("the earlier scenario is kept as " + kept_path);
     }
-    write_text_file(scenario_path, scenario);
+    write_text_file(scenario_path, scenario_text(is_national));
+    std::string marks = mark_line(scenario_path);
+    for (const char* name : input_names) marks += mark_line(inputs / name);
+    write_text_file(mark, fmt::format("{}\nAs written, so that another demo can tell what you have edited:\n{}",
+                                      synthetic_notice, marks));
     return scenario_path;
 }
 

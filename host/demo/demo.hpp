@@ -7,6 +7,6 @@
 namespace peatvox {
 
 /// Writes synthetic inputs in the real file formats into `folder`/inputs, and returns the path of their scenario.
-std::string write_demo(const std::string& folder, bool is_national, Reporter& reporter);
+std::string write_demo(const std::string& folder, bool is_national, Reporter& reporter, bool is_forced = false);
 
 }  // namespace peatvox

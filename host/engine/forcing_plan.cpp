@@ -232,6 +232,13 @@ double mean_deficit_mm(const Plan& plan, WeatherBook& weather, int record_year, 
 ForcingPlan::ForcingPlan(const ForcingSettings& settings, const Site& site, const Plan& plan, Reporter& reporter)
     : forcing{derive_parameters(settings, site), settings.period.year_count} {
     for (const std::string& warning : settings.idle) reporter.warn(warning);
+    if (!plan.ever_has(is_forest)) {
+        for (const std::string& warning : settings.idle_without_forest) reporter.warn(warning);
+    }
+    for (const std::size_t rule : plan.idle_rules) {
+        reporter.warn(plan.rules[rule].place +
+                      " has no effect: no land in its regions, polygon and land uses can change by it.");
+    }
     const double temperature_factor = fit_temperature(settings.temperature, forcing);
     const std::vector<Draft> base = scenario_years(settings, site);
     WeatherBook weather(settings.weather_factors, *site.water, forcing, reporter);

@@ -40,6 +40,7 @@ constexpr std::array skip_reasons{"have no soil layers or ground level",
 struct Plan::Tally {
     std::vector<Fixed> unchanging, idle_land;
     std::vector<std::size_t> station_cells;
+    std::vector<std::uint8_t> is_met;  ///< by history of the zones
     std::array<Fixed, 3> skipped{};
 
     void add(const Tally& more) {
@@ -50,6 +51,7 @@ struct Plan::Tally {
         add_each(idle_land, more.idle_land);
         add_each(station_cells, more.station_cells);
         add_each(skipped, more.skipped);
+        std::ranges::transform(is_met, more.is_met, is_met.begin(), std::bit_or<>());
     }
 };
 
@@ -60,7 +62,9 @@ Plan::Plan(const PlanSettings& settings, const Site& site, Reporter& reporter)
       zoning_(rules, site.cells(), *site.regions, *site.soils, fates) {
     has_later_changes_ =
         std::ranges::any_of(fates.tracks, [](const Track& track) { return track.from_year.size() > 1; });
-    keep_sums(find_columns(site), site, reporter);
+    Tally total = find_columns(site);
+    find_idle_rules(total);
+    keep_sums(std::move(total), site, reporter);
     order_columns(site);
 }
 
@@ -69,10 +73,10 @@ Plan::Tally Plan::find_columns(const Site& site) {
     const std::size_t track_count = fates.tracks.size();
     std::vector<std::uint8_t> has_forest;
     for (const Track& track : fates.tracks) has_forest.push_back(track.is_ever(is_forest) ? 1 : 0);
-    std::vector tallies(
-        omp_get_max_threads(),
-        Tally{std::vector<Fixed>(site.regions->names().size() * track_count * unchanging::rows),
-              std::vector<Fixed>(site.water->level_area_count), std::vector<std::size_t>(station_count)});
+    std::vector tallies(omp_get_max_threads(),
+                        Tally{std::vector<Fixed>(site.regions->names().size() * track_count * unchanging::rows),
+                              std::vector<Fixed>(site.water->level_area_count), std::vector<std::size_t>(station_count),
+                              std::vector<std::uint8_t>(zones().histories.count)});
     std::vector<std::vector<Column>> by_range(range_count(cell_count));
     first_column_ = large_array<std::uint32_t>(cell_count + 1);
     zone_of_cell_ = large_array<std::uint16_t>(cell_count);
@@ -113,6 +117,7 @@ Plan::Tally Plan::find_columns(const Site& site) {
             const std::span<const LandShare> cover = (*site.cover)[cell];
             zone_table.for_each_parcel(
                 zone, {cover.data(), cover.size()}, [&](float share, const LandHistory& history) {
+                    tally.is_met[&history - zone_table.histories.values] = 1;
                     Fixed* own = sums + history.track * unchanging::rows;
                     add_unchanging_values(share, values, has_forest[history.track] != 0, own);
                     if (history.variant == LandHistory::always_water) return;
@@ -144,12 +149,60 @@ void Plan::join_columns(const std::vector<std::vector<Column>>& by_range) {
     first_column_.back() = columns.size();
 }
 
+void Plan::find_idle_rules(const Tally& total) {
+    if (rules.empty()) return;
+    std::vector<std::uint8_t> has_column(fates.variants.size());
+    for (const Column& column : columns) has_column[column.variant] = 1;
+    std::vector<bool> acts(rules.size());
+    const Zones table = zones();
+    for (std::size_t place = 0; place + 1 < table.first_history.count; ++place) {
+        for (std::uint32_t at = table.first_history[place]; at < table.first_history[place + 1]; ++at) {
+            if (total.is_met[at] == 0) continue;
+            const LandHistory& history = table.histories[at];
+            if (history.variant != LandHistory::always_water && has_column[history.variant] != 0) {
+                for (const std::size_t rule : fates.variants[history.variant].rules) acts[rule] = true;
+            }
+            for (std::size_t number = 0; number < rules.size(); ++number) {
+                const Rule& rule = rules[number];
+                const std::size_t before = rule.first_year == 0
+                                               ? place % land_use_count
+                                               : index_of(fates.tracks[history.track].at(rule.first_year - 1));
+                const bool holds_here = (table.rules_of_zone[place / land_use_count] >> number & 1U) != 0;
+                if (rule.measure < 0 && holds_here && rule.from[before]) acts[number] = true;
+            }
+        }
+    }
+    for (std::size_t number = 0; number < rules.size(); ++number) {
+        // An SRES scenario is several rules in one place, of which one will do.
+        bool is_idle = number == 0 || rules[number].place != rules[number - 1].place;
+        for (std::size_t same = number; same < rules.size() && rules[same].place == rules[number].place; ++same)
+            is_idle &= !acts[same];
+        if (is_idle) idle_rules.push_back(number);
+    }
+}
+
+bool Plan::ever_has(bool (*is_kind)(LandUse)) const {
+    for (std::size_t at = 0; at * unchanging::rows < still_sums.size(); ++at) {
+        if (still_sums[at * unchanging::rows + unchanging::area] > 0 &&
+            fates.tracks[at % fates.tracks.size()].is_ever(is_kind))
+            return true;
+    }
+    return false;
+}
+
 void Plan::keep_sums(Tally total, const Site& site, Reporter& reporter) {
     still_sums = std::move(total.unchanging);
     station_cells = std::move(total.station_cells);
     for (const Fixed land : total.idle_land) still_land_cells.push_back(static_cast<float>(from_fixed(land)));
     const double cell_ha = site.cells().grid().cell_ha();
-    skipped_ha = site.cover->cells_without_data() * cell_ha;
+    const double beyond_cells = site.landscape->bbox_cells_without_voxels();
+    if (beyond_cells > 0) {
+        reporter.warn(
+            fmt::format("{:.0f} ha of the bbox ({:.0f} cells) have no voxels: they lie outside what the subsurface "
+                        "file covers. They are left out and counted in skipped_ha.",
+                        beyond_cells * cell_ha, beyond_cells));
+    }
+    skipped_ha = (site.cover->cells_without_data() + beyond_cells) * cell_ha;
     for (std::size_t reason = 0; reason < skip_reasons.size(); ++reason) {
         const double area_ha = from_fixed(total.skipped[reason]) * cell_ha;
         skipped_ha += area_ha;

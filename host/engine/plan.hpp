@@ -90,6 +90,8 @@ public:
     [[nodiscard]] bool has_columns(std::size_t cell) const { return first_column_[cell] != first_column_[cell + 1]; }
     /// Whether the cell is the same in every year.
     [[nodiscard]] bool is_steady(std::size_t cell) const { return !has_later_changes_ && !has_columns(cell); }
+    /// Whether any land has such a use in any year.
+    [[nodiscard]] bool ever_has(bool (*is_kind)(LandUse)) const;
     [[nodiscard]] std::size_t unit_count() const { return unit_starts.size() - 1; }
     [[nodiscard]] std::span<const std::uint32_t> columns_of(std::uint32_t unit) const {
         return std::span(order).subspan(unit_starts[unit], unit_starts[unit + 1] - unit_starts[unit]);
@@ -101,6 +103,7 @@ public:
     }
 
     std::vector<Rule> rules;
+    std::vector<std::size_t> idle_rules;  ///< the user's changes and measures that touch nothing
     LandHistories fates;
     std::size_t station_count = 1;
     std::vector<Column> columns;  ///< in cell order
@@ -119,6 +122,7 @@ private:
     Tally find_columns(const Site& site);
     void join_columns(const std::vector<std::vector<Column>>& by_range);
     void keep_sums(Tally total, const Site& site, Reporter& reporter);
+    void find_idle_rules(const Tally& total);
     void order_columns(const Site& site);
 
     Zoning zoning_;

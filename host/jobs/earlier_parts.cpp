@@ -9,16 +9,6 @@ namespace {
 
 constexpr std::size_t version_1_sums = 9;
 
-bool has_marsh(const Plan& plan) {
-    const std::vector<Track>& tracks = plan.fates.tracks;
-    for (std::size_t at = 0; at * unchanging::rows < plan.still_sums.size(); ++at) {
-        if (plan.still_sums[at * unchanging::rows + unchanging::area] > 0 &&
-            tracks[at % tracks.size()].is_ever(is_marsh))
-            return true;
-    }
-    return false;
-}
-
 /// Even if all its peat were fully aerated, and kept only this share of its organic matter.
 bool keeps_its_grade(const Soils& soils, std::size_t cell, float kept_share) {
     thread_local std::vector<Horizon> horizons;
@@ -38,7 +28,7 @@ bool keeps_its_grade(const Soils& soils, std::size_t cell, float kept_share) {
 }  // namespace
 
 bool version_1_holds_for(const PreparedRun& setup) {
-    if (setup.factors.marsh_follows_water && has_marsh(*setup.plan)) return false;
+    if (setup.factors.marsh_follows_water && setup.plan->ever_has(is_marsh)) return false;
     const Forcing& forcing = setup.drivers.forcing;
     if (forcing.parameters.extended) return forcing.year_count == 1;
     float decay_per_year = 0;

@@ -6,10 +6,14 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "host/jobs/earlier_parts.hpp"
+#include "host/ledger/cautions.hpp"
 #include "host/run_record.hpp"
 #include "host/studies/ensemble_maps.hpp"
 #include "host/studies/ensemble_tables.hpp"
+#include "io/results/stored_results.hpp"
 #include "io/scenario/edits.hpp"
+#include "io/scenario/idle_settings.hpp"
 
 namespace peatvox {
 namespace {
@@ -28,13 +32,31 @@ struct Ensemble {
           map_years(Result{first, Request::of(*first)}.map_calendar_years()),
           identity("ensemble", scenario, *first->site.landscape, files) {}
 
-    /// Notes in `times_done` the members of a part.
-    [[nodiscard]] std::vector<std::uint32_t> read_members(const Archive& part, const std::string& path,
-                                                          std::vector<std::uint8_t>& times_done) const {
-        identity.check(part, path);
-        std::vector<std::uint32_t> done = part.get<std::uint32_t>("members");
-        for (const std::uint32_t member : done) ++times_done.at(member);
-        return done;
+    /// Each combination takes a file, and its sums stay in the parts.
+    [[nodiscard]] bool has_maps_by_combination() const {
+        constexpr std::size_t most_combinations = 200;
+        constexpr std::size_t most_cell_maps = 200'000'000;
+        const std::size_t count = members.combination_count();
+        return count > 1 && !map_years.empty() && count <= most_combinations &&
+               count * map_years.size() * first->site.cells().size() <= most_cell_maps;
+    }
+    /// The members of a part all have the same.
+    [[nodiscard]] std::size_t map_group(std::size_t member) const {
+        return has_maps_by_combination() ? member / members.per_combination() : 0;
+    }
+
+    [[nodiscard]] FileGuard guard(bool is_forced) const {
+        FileGuard own("ensemble", first->scenario.all_files(), is_forced);
+        own.add_inputs(files);
+        return own;
+    }
+
+    [[nodiscard]] std::vector<std::string> file_names() const {
+        std::vector<std::string> names = ensemble_table_names(members);
+        if (!map_years.empty()) names.emplace_back("maps.nc");
+        for (std::size_t at = 0; has_maps_by_combination() && at < members.combination_count(); ++at)
+            names.push_back(sweep_maps_name(at + 1));
+        return names;
     }
 
     [[nodiscard]] EnsembleMaps empty_maps() const { return {first->site.cells().size(), map_years.size()}; }
@@ -44,6 +66,42 @@ struct Ensemble {
     std::shared_ptr<const PreparedRun> first;
     std::vector<int> map_years;
     JobIdentity identity;
+};
+
+/// The parts that are on disk, without those of an earlier release that cannot serve.
+struct StoredMembers {
+    StoredMembers(Model& model, const Ensemble& ensemble, const std::vector<std::string>& paths, Reporter& reporter)
+        : times_done(ensemble.members.count()), part_of(times_done.size()), is_outdated(times_done.size()) {
+        for (const std::string& path : paths) {
+            const Archive part(path, part_format, Archive::Mode::read);
+            ensemble.identity.check(part, path);
+            const std::vector<std::uint32_t> done = part.get<std::uint32_t>("members");
+            const bool serves =
+                part.version() > 1 || std::ranges::all_of(done, [&](std::uint32_t member) {
+                    return ensemble.map_group(member) == ensemble.map_group(done.front()) &&
+                           version_1_holds_for(*model.set_up(ensemble.members.scenario(member), reporter));
+                });
+            if (!serves) reporter.note(outdated_part_note(path));
+            if (serves) by_map_group[done.empty() ? 0 : ensemble.map_group(done.front())].push_back(path);
+            for (const std::uint32_t member : done) {
+                ++(serves ? times_done : is_outdated).at(member);
+                if (serves) part_of[member] = path;
+            }
+        }
+    }
+
+    [[nodiscard]] std::vector<std::uint32_t> members_to_do_again() const {
+        std::vector<std::uint32_t> members;
+        for (std::uint32_t member = 0; member < times_done.size(); ++member) {
+            if (is_outdated[member] != 0 && times_done[member] == 0) members.push_back(member);
+        }
+        return members;
+    }
+
+    std::vector<std::uint8_t> times_done;
+    std::vector<std::string> part_of;
+    std::vector<std::uint8_t> is_outdated;
+    std::map<std::size_t, std::vector<std::string>> by_map_group;
 };
 
 std::string member_file(const std::string& part, std::size_t member) {
@@ -74,38 +132,69 @@ Result run_member(Model& model, const Ensemble& ensemble, std::size_t member, Re
                 "its cells differ from the first member's, so their maps cannot be averaged. Run it as an ensemble of "
                 "its own.");
         }
-        return model.run(setup, Request::of(*setup), reporter);
+        Result result = model.run(setup, Request::of(*setup), reporter);
+        constexpr std::size_t most_cautioned = 10;
+        const std::size_t each = ensemble.members.per_combination();
+        for (const std::string& caution :
+             member % each == 0 && member / each < most_cautioned ? cautions_of(result) : Names())
+            reporter.warn(fmt::format("member {}: {}", member + 1, caution));
+        return result;
     } catch (const InputError& error) {
         throw InputError(fmt::format("member {}: {}", member + 1, error.what()));
     }
 }
 
-void write_ensemble(const Model& model, const Ensemble& ensemble, const std::vector<std::string>& parts,
-                    OutputFolder& folder, RecordingReporter& reporter, int ranks, double members_s) {
+void write_ensemble_maps(const Ensemble& ensemble, const StoredMembers& stored, OutputFolder& folder,
+                         Reporter& reporter) {
+    const auto write = [&](const std::string& name, std::optional<std::size_t> combination) {
+        EnsembleMaps maps = ensemble.empty_maps();
+        for (const auto& [group, paths] : stored.by_map_group) {
+            for (const std::string& path : group == combination.value_or(group) ? paths : Names())
+                maps.add(Archive(path, part_format, Archive::Mode::read));
+        }
+        const Members& members = ensemble.members;
+        maps.write(folder.draft(name), *ensemble.first, ensemble.map_years,
+                   combination ? members.per_combination() : members.count(), reporter,
+                   combination ? ": " + combination_label(members.swept(*combination)) : "");
+    };
+    if (ensemble.map_years.empty()) return;
+    write("maps.nc", std::nullopt);
+    const std::size_t count = ensemble.members.combination_count();
+    for (std::size_t at = 0; ensemble.has_maps_by_combination() && at < count; ++at) write(sweep_maps_name(at + 1), at);
+    if (count > 1 && !ensemble.has_maps_by_combination())
+        reporter.warn(
+            fmt::format("{} combinations are too many to map each, and maps.nc pools them. Sweep fewer, or ask for "
+                        "fewer map years.",
+                        count));
+}
+
+void write_ensemble(Model& model, const Ensemble& ensemble, const std::vector<std::string>& parts, OutputFolder& folder,
+                    RecordingReporter& reporter, int ranks, double members_s) {
     const auto start = Clock::now();
     const std::size_t count = ensemble.members.count();
-    std::vector<std::uint8_t> times_done(count);
-    std::vector<std::size_t> part_of(count);
-    EnsembleMaps maps = ensemble.empty_maps();
+    Reporter silent;
+    const StoredMembers stored(model, ensemble, parts, silent);
+    check_coverage(stored.times_done, "members");
     Overhead overhead;
-    for (std::size_t index = 0; index < parts.size(); ++index) {
-        const Archive part(parts[index], part_format, Archive::Mode::read);
-        for (const std::uint32_t member : ensemble.read_members(part, parts[index], times_done))
-            part_of[member] = index;
-        maps.add(part);
-        overhead.add(overhead_in(part));
-        for (const std::string warning : nlohmann::json::parse(part.get_text("warnings"))) reporter.warn(warning);
+    for (const auto& [group, paths] : stored.by_map_group) {
+        for (const std::string& path : paths) {
+            const Archive part(path, part_format, Archive::Mode::read);
+            overhead.add(overhead_in(part));
+            for (const std::string warning : nlohmann::json::parse(part.get_text("warnings"))) reporter.warn(warning);
+        }
     }
-    check_coverage(times_done, "members");
     const PreparedRun& first = *ensemble.first;
     write_ensemble_tables(
-        ensemble.members, [&](std::size_t member) { return member_file(parts[part_of[member]], member); },
+        ensemble.members, [&](std::size_t member) { return member_file(stored.part_of[member], member); },
         first.output.is_synthetic, folder, reporter);
-    if (!ensemble.map_years.empty()) maps.write(folder.draft("maps.nc"), first, ensemble.map_years, count, reporter);
+    write_ensemble_maps(ensemble, stored, folder, reporter);
     nlohmann::json record = describe_run(first, model, ranks);
     record["kind"] = "ensemble";
     record["scenario"] = Scenario::from_json(ensemble.identity.scenario_json, "/").resolved();
     record["members"] = count;
+    for (std::size_t at = 0; ensemble.members.combination_count() > 1 && at < ensemble.members.combination_count();
+         ++at)
+        record["combinations"].push_back(ensemble.members.swept(at));
     record["warnings"] = reporter.warnings;
     record["timings"] = {{"members_s", members_s}, {"write_s", seconds_since(start)}};
     record_overhead(overhead, record);
@@ -118,8 +207,10 @@ bool run_members(Model& model, const Ensemble& ensemble, const std::vector<std::
     EnsembleMaps maps = ensemble.empty_maps();
     std::vector<std::uint32_t> done;
     Overhead overhead;
+    std::size_t group = 0;
     const auto save = [&] {
-        Archive part(parts.own_part(), part_format, Archive::Mode::write);
+        Archive part(parts.own_part(ensemble.has_maps_by_combination() ? std::optional(group + 1) : std::nullopt),
+                     part_format, Archive::Mode::write);
         ensemble.identity.stamp(part);
         part.put("members", done);
         part.put_text("warnings", nlohmann::json(reporter.warnings).dump());
@@ -133,6 +224,11 @@ bool run_members(Model& model, const Ensemble& ensemble, const std::vector<std::
             reporter.step("computing", 0);
             const Result result = run_member(model, ensemble, member, reporter);
             save_member(member_file(parts.own_part(), member), result);
+            if (std::exchange(group, ensemble.map_group(member)) != ensemble.map_group(member)) {
+                maps.clear();
+                done.clear();
+                overhead = {};
+            }
             maps.add(result);
             overhead.add(result.overhead);
             done.push_back(member);
@@ -154,14 +250,16 @@ void run_ensemble(Model& model, const Scenario& scenario, const JobOptions& opti
     std::optional<OutputFolder> folder;
     if (team.rank() == 0 && options.shard_count == 0) folder.emplace(options.folder);
     const Ensemble ensemble(model, scenario, reporter);
-    const PartFolder parts(options, team, reporter);
-    std::vector<std::uint8_t> is_done(ensemble.members.count());
-    for (const std::string& path : parts.earlier_parts())
-        std::ignore = ensemble.read_members(Archive(path, part_format, Archive::Mode::read), path, is_done);
+    for (const std::string& warning : idle_in_ensemble(scenario)) reporter.warn(warning);
+    const FileGuard guard = ensemble.guard(options.is_forced);
+    if (folder) folder->claim(ensemble.file_names(), guard);
+    const PartFolder parts(options, team, reporter, guard);
+    const StoredMembers stored(model, ensemble, parts.earlier_parts(), reporter);
+    const std::vector<std::uint8_t>& is_done = stored.times_done;
     if (options.resumes)
-        reporter.note(
-            fmt::format("resuming with {} of {} members done.", std::ranges::count(is_done, 1), is_done.size()));
-
+        reporter.note(fmt::format("resuming with {} of {} members done.",
+                                  std::ranges::count(is_done, 1) + stored.members_to_do_again().size(),
+                                  is_done.size()));
     const auto start = Clock::now();
     if (team.any(!run_members(model, ensemble, own_share(is_done, options, team), parts, reporter))) {
         throw Interrupted(fmt::format("stopped. The finished members are in {}; add --resume to go on.", parts.path()));
@@ -172,8 +270,19 @@ void run_ensemble(Model& model, const Scenario& scenario, const JobOptions& opti
 }
 
 void merge_ensemble(Model& model, const Scenario& scenario, const std::vector<std::string>& parts, OutputFolder& folder,
-                    RecordingReporter& reporter) {
-    write_ensemble(model, Ensemble(model, scenario, reporter), parts, folder, reporter, 1, 0);
+                    RecordingReporter& reporter, bool is_forced) {
+    const Ensemble ensemble(model, scenario, reporter);
+    folder.claim(ensemble.file_names(), ensemble.guard(is_forced));
+    const std::vector<std::uint32_t> again = StoredMembers(model, ensemble, parts, reporter).members_to_do_again();
+    std::vector<std::string> all = parts;
+    if (!again.empty()) {
+        Team alone;
+        MemberReporter members(reporter);
+        const PartFolder redone({.folder = folder.scratch()}, alone, reporter);
+        if (!run_members(model, ensemble, again, redone, members)) throw Interrupted("stopped while merging.");
+        std::ranges::copy(PartFolder::parts_in(redone.path()), std::back_inserter(all));
+    }
+    write_ensemble(model, ensemble, all, folder, reporter, 1, 0);
 }
 
 }  // namespace peatvox

@@ -10,6 +10,6 @@ void run_ensemble(Model& model, const Scenario& scenario, const JobOptions& opti
 
 /// Writes the outputs from the parts of an ensemble.
 void merge_ensemble(Model& model, const Scenario& scenario, const std::vector<std::string>& parts, OutputFolder& folder,
-                    RecordingReporter& reporter);
+                    RecordingReporter& reporter, bool is_forced = false);
 
 }  // namespace peatvox

@@ -112,7 +112,9 @@ std::optional<Result> run_job(Model& model, const Scenario& scenario, const JobO
     const auto setup = model.set_up(scenario, reporter);
     const Request request = Request::of(*setup);
     const JobIdentity identity("run", setup->scenario, *setup->site.landscape);
-    const PartFolder parts(options, team, reporter);
+    const FileGuard guard("run", setup->scenario.all_files(), options.is_forced);
+    if (folder) folder->claim(output_names(setup, request), guard);
+    const PartFolder parts(options, team, reporter, guard);
     std::optional<StoredWork> earlier;
     std::vector<std::uint8_t> is_done(setup->plan->unit_count());
     if (!parts.earlier_parts().empty())
@@ -173,7 +175,7 @@ std::optional<Result> run_job(Model& model, const Scenario& scenario, const JobO
 }
 
 std::optional<Result> merge_shards(Model& model, const std::vector<std::string>& folders, const std::string& out,
-                                   Reporter& outer_reporter) {
+                                   Reporter& outer_reporter, bool is_forced) {
     RecordingReporter reporter(outer_reporter);
     const auto start = Clock::now();
     const std::vector<std::string> parts = find_parts(folders);
@@ -183,11 +185,12 @@ std::optional<Result> merge_shards(Model& model, const std::vector<std::string>&
     const Scenario scenario = Scenario::from_json(text("scenario"), "/");
     OutputFolder folder(out);
     if (text("kind") == "ensemble") {
-        merge_ensemble(model, scenario, parts, folder, reporter);
+        merge_ensemble(model, scenario, parts, folder, reporter, is_forced);
         return std::nullopt;
     }
     const auto setup = model.set_up(scenario, reporter);
     Result result{setup, Request::of(*setup)};
+    folder.claim(output_names(setup, result.request), {"run", setup->scenario.all_files(), is_forced});
     StoredWork stored(parts, JobIdentity("run", setup->scenario, *setup->site.landscape), *setup, result.request,
                       reporter);
     simulate(*setup, result.request, model.engine(), stored.units_to_do_again(), stored.outcome, reporter);

@@ -8,6 +8,7 @@
 
 #include "host/model.hpp"
 #include "io/files/archive.hpp"
+#include "io/files/file_guard.hpp"
 
 namespace peatvox {
 
@@ -34,6 +35,7 @@ struct JobOptions {
     int shard_count = 0;  ///< 0: the whole job, with its outputs
     bool resumes = false;
     double checkpoint_every_s = 300;
+    bool is_forced = false;  ///< it may replace files that no such job wrote, though no input
 };
 
 inline constexpr ArchiveFormat part_format{"peatvox checkpoint", 2, "Remove it and compute its part again."};
@@ -61,13 +63,13 @@ struct JobIdentity {
 class PartFolder {
 public:
     /// Unless the job resumes, earlier parts are removed.
-    PartFolder(const JobOptions& options, Team& team, Reporter& reporter);
+    PartFolder(const JobOptions& options, Team& team, Reporter& reporter, const FileGuard& guard = {"run", {}, false});
 
     static std::vector<std::string> parts_in(const std::string& folder);
     [[nodiscard]] const std::string& path() const { return path_; }
     [[nodiscard]] const std::vector<std::string>& earlier_parts() const { return earlier_parts_; }
-    /// Makes the folder if need be.
-    [[nodiscard]] std::string own_part() const;
+    /// Makes the folder if need be. A process that writes several parts numbers them.
+    [[nodiscard]] std::string own_part(std::optional<std::size_t> number = std::nullopt) const;
     void remove() const;
 
 private:
@@ -86,7 +88,7 @@ std::optional<Result> run_job(Model& model, const Scenario& scenario, const JobO
 
 /// Joins the shards found in these folders. Returns the result of a run; an ensemble has none.
 std::optional<Result> merge_shards(Model& model, const std::vector<std::string>& folders, const std::string& out,
-                                   Reporter& reporter);
+                                   Reporter& reporter, bool is_forced = false);
 
 /// Refuses parts that leave work undone or overlap.
 void check_coverage(const std::vector<std::uint8_t>& times_done, const char* items);

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fnmatch.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -22,6 +23,30 @@ void replace_paths(json& value, Landscape& landscape) {
             for (const std::string& path : with_sidecars(match)) checksums += landscape.checksum(path);
         }
         value = checksum(checksums);
+    }
+}
+
+/// Parts and members, and their drafts if asked for. The user may keep other files beside them.
+std::vector<std::string> own_files_in(const std::string& folder, bool only_parts) {
+    std::vector<std::string> files;
+    std::error_code ignored;
+    for (const auto& entry : fs::directory_iterator(folder, ignored)) {
+        const fs::path& file = entry.path();
+        const std::string name = file.filename();
+        const auto matches = [&](const char* pattern) { return fnmatch(pattern, name.c_str(), FNM_EXTMATCH) == 0; };
+        if (only_parts ? matches("part+(-+([0-9])).h5") : matches("@(part|member)+(-+([0-9])).h5?(.+([0-9]).draft)"))
+            files.push_back(file);
+    }
+    std::ranges::sort(files);
+    return files;
+}
+
+/// A damaged part is no job's any more.
+bool is_of_another_kind(const std::string& part, const std::string& kind) {
+    try {
+        return Archive(part, part_format, Archive::Mode::read).get_text("kind") != kind;
+    } catch (const InputError&) {
+        return false;
     }
 }
 
@@ -64,12 +89,14 @@ void JobIdentity::check(const Archive& part, const std::string& path) const {
     }
 }
 
-PartFolder::PartFolder(const JobOptions& options, Team& team, Reporter& reporter)
+PartFolder::PartFolder(const JobOptions& options, Team& team, Reporter& reporter, const FileGuard& guard)
     : path_(fs::path(options.folder) / (options.shard_count > 0
                                             ? fmt::format("shard-{}-of-{}", options.shard, options.shard_count)
                                             : "checkpoint")),
       rank_(team.rank()) {
     if (!options.resumes && rank_ == 0 && !parts_in(path_).empty()) {
+        for (const std::string& part : parts_in(path_))
+            guard.check(part, [&] { return !is_of_another_kind(part, guard.command()); });
         reporter.note(fmt::format("starting anew; --resume would have gone on from {}.", path_));
         remove();
     }
@@ -80,29 +107,23 @@ PartFolder::PartFolder(const JobOptions& options, Team& team, Reporter& reporter
 
 void PartFolder::remove() const {
     std::error_code ignored;
-    const std::vector<fs::path> files(fs::directory_iterator(path_, ignored), {});
-    for (const char* prefix : {"part-", "member-"}) {
-        for (const fs::path& file : files) {
-            if (file.filename().string().starts_with(prefix)) fs::remove(file);
-        }
+    for (const bool only_parts : {true, false}) {
+        for (const std::string& file : own_files_in(path_, only_parts)) fs::remove(file);
     }
     fs::remove(path_, ignored);  // stays if the user keeps other files there
 }
 
 std::vector<std::string> PartFolder::parts_in(const std::string& folder) {
-    std::vector<std::string> parts = expand_pattern(fs::path(folder) / "part-*.h5");
-    if (!fs::exists(parts.front())) parts.clear();
-    return parts;
+    return own_files_in(folder, true);
 }
 
-std::string PartFolder::own_part() const {
+std::string PartFolder::own_part(std::optional<std::size_t> number) const {
     fs::create_directories(path_);
-    int attempt = 0;
-    const auto name = [&](int rank) {
-        return (fs::path(path_) / fmt::format("part-{}-{}.h5", attempt, rank)).string();
-    };
-    while (std::ranges::find(earlier_parts_, name(rank_)) != earlier_parts_.end()) ++attempt;
-    return name(rank_);
+    for (int attempt = 0;; ++attempt) {
+        std::string path =
+            fs::path(path_) / fmt::format("part-{}-{}{}.h5", attempt, rank_, number ? fmt::format("-{}", *number) : "");
+        if (std::ranges::count(earlier_parts_, path) == 0) return path;
+    }
 }
 
 std::vector<std::uint32_t> own_share(const std::vector<std::uint8_t>& is_done, const JobOptions& options,

@@ -66,6 +66,10 @@ void write_voxels(const Result& result, const std::string& path, Reporter& repor
                values, reporter);
 }
 
+std::string geotiff_name(const MapQuantity& map, int year) {
+    return fmt::format("{}_{}.tif", map.variable.name, year);
+}
+
 }  // namespace
 
 std::string marked_title(const OutputSettings& output) {
@@ -80,6 +84,17 @@ std::function<void(int, std::span<float>)> grid_rows(const Cells& cells,
         for (int column = 0; column < std::ssize(values); ++column)
             values[column] = cells.at(column, row) == Cells::none ? NAN : value(cells.at(column, row));
     };
+}
+
+std::vector<std::string> output_names(const std::shared_ptr<const PreparedRun>& setup, const Request& request) {
+    std::vector<std::string> names{"methods.csv", "totals.csv", "summary.csv"};
+    if (!request.map_years.empty()) names.emplace_back("maps.nc");
+    if (request.voxel_depth > 0) names.emplace_back("voxels.nc");
+    const Result unrun{setup, request};
+    for (const int year : setup->output.geotiff ? unrun.map_calendar_years() : std::vector<int>()) {
+        for (const MapQuantity* map : unrun.maps()) names.push_back(geotiff_name(*map, year));
+    }
+    return names;
 }
 
 void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporter) {
@@ -112,7 +127,7 @@ void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporte
         MapVariable variable = map.variable;
         variable.description = fmt::format("{}: {}, {}", marked_title(output), variable.description, years[step]);
         write_geotiff(
-            folder.draft(fmt::format("{}_{}.tif", variable.name, years[step])), cells.grid(),
+            folder.draft(geotiff_name(map, years[step])), cells.grid(),
             grid_rows(cells, [&](std::uint32_t cell) { return Result::map_value(map, result.cell(step, cell)); }),
             variable);
     }

@@ -7,6 +7,9 @@
 
 namespace peatvox {
 
+/// The files that `write_outputs` will make.
+std::vector<std::string> output_names(const std::shared_ptr<const PreparedRun>& setup, const Request& request);
+
 /// The tables and maps, as drafts.
 void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporter);
 

@@ -127,6 +127,16 @@ bool Landscape::serves(const LandscapeSettings& settings) const {
     return files_ == settings.files && (voxels.kind != Subsurface::Kind::geotop || !(lacks_units || lacks_probability));
 }
 
+double Landscape::bbox_cells_without_voxels() const {
+    if (!files_.box || subsurface().kind == Subsurface::Kind::profile) return 0;
+    const Grid& grid = cells().grid();
+    const auto centres = [&](int side, double origin_m) {
+        const auto edge = [&](double at_m) { return std::ceil((at_m - origin_m) / grid.cell_m - 0.5); };
+        return edge((*files_.box)[side + 2]) - edge((*files_.box)[side]);
+    };
+    return centres(0, grid.west_m) * centres(1, grid.south_m) - static_cast<double>(cells().size());
+}
+
 Scenario Landscape::completed(const Scenario& scenario) const {
     return with_stored_settings(scenario, store_.settings_json, subsurface().is_synthetic,
                                 subsurface().kind == Subsurface::Kind::atlantis);
@@ -237,6 +247,14 @@ Field Landscape::ground_level_m(const Input& surface, Reporter& reporter) {
 std::shared_ptr<const AlignedMap> Landscape::classes(const Source& source, FieldUse use, Reporter& reporter) {
     return aligned(use == FieldUse::identity ? "areas" : "classes", {source}, reporter,
                    [&] { return align_classes(source, use, cells(), reporter); });
+}
+
+std::shared_ptr<const AlignedMap> Landscape::extents(const Source& source, Reporter& reporter) {
+    const std::string identity = map_identity("extents", {source}) + "\n";
+    const auto stored = store_.maps.lower_bound(identity);
+    if (!fs::exists(source.path) && (stored == store_.maps.end() || !stored->first.starts_with(identity)))
+        return nullptr;
+    return aligned("extents", {source}, reporter, [&] { return class_extents(source, cells(), files_.box, reporter); });
 }
 
 std::shared_ptr<const AlignedMap> Landscape::land_use_shares(const CoverSettings& settings, Reporter& reporter) {

@@ -37,6 +37,10 @@ public:
     [[nodiscard]] bool serves(const LandscapeSettings& settings) const;
     [[nodiscard]] const Subsurface& subsurface() const { return store_.subsurface; }
     [[nodiscard]] const Cells& cells() const { return store_.subsurface.cells; }
+    /// 0 without a bbox.
+    [[nodiscard]] double bbox_cells_without_voxels() const;
+    [[nodiscard]] const std::optional<Box>& bbox() const { return files_.box; }
+
     /// The scenario with the maps of a prepared store that it does not name itself.
     [[nodiscard]] Scenario completed(const Scenario& scenario) const;
 
@@ -48,6 +52,8 @@ public:
         return field_below(LandscapeSettings(scenario).surface, {scenario, key}, reporter);
     }
     std::shared_ptr<const AlignedMap> classes(const Source& source, FieldUse use, Reporter& reporter);
+    /// Null if the map is only in a store that does not have them.
+    std::shared_ptr<const AlignedMap> extents(const Source& source, Reporter& reporter);
     std::shared_ptr<const AlignedMap> land_use_shares(const CoverSettings& settings, Reporter& reporter);
     std::shared_ptr<const AlignedMap> line_lengths(const Source& source, Reporter& reporter);
     std::shared_ptr<const AlignedMap> soil_map(const SoilSettings& settings, Reporter& reporter);

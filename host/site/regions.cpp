@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "base/large_array.hpp"
 #include "base/limits.hpp"
@@ -12,6 +13,56 @@
 
 namespace peatvox {
 
+namespace {
+
+/// Some regions, and hectares of them.
+struct RegionList {
+    void add(const std::string& name, double more_ha) {
+        if (++count <= 3) names += (count > 1 ? ", " : "") + in_quotes(name);
+        if (count == 4) names += ", ...";
+        area_ha += more_ha;
+    }
+
+    std::size_t count = 0;
+    double area_ha = 0;
+    std::string names;
+};
+
+void warn_of_missing_land(const Input& source, const Names& regions, Landscape& landscape, Reporter& reporter) {
+    const auto extents = landscape.extents(source, reporter);
+    if (!extents) return;
+    const std::set<std::string> present(regions.begin(), regions.end());
+    const std::optional<Box>& box = landscape.bbox();
+    RegionList vanished;
+    RegionList uncovered;
+    for (std::size_t code = 0; code < extents->labels.size(); ++code) {
+        const float* own = &extents->table[code * extent::rows];
+        const bool is_asked_for = !box || (own[extent::x_m] >= (*box)[0] && own[extent::x_m] < (*box)[2] &&
+                                           own[extent::y_m] >= (*box)[1] && own[extent::y_m] < (*box)[3]);
+        if (!box && own[extent::without_cells_ha] > 0) {
+            uncovered.add(extents->labels[code], own[extent::without_cells_ha]);
+        } else if (is_asked_for && !present.contains(extents->labels[code])) {
+            vanished.add(extents->labels[code], own[extent::area_ha]);
+        }
+    }
+    if (vanished.count > 0) {
+        reporter.warn(fmt::format(
+            "{}: {} region{} with {:.6g} ha in all ({}) hold{} the centre of no cell, and so get{} no row in the "
+            "totals. "
+            "That land counts for the regions around it. Merge regions that are smaller than a cell.",
+            source.place, vanished.count, vanished.count == 1 ? "" : "s", std::round(1000 * vanished.area_ha) / 1000,
+            vanished.names, vanished.count == 1 ? "s" : "", vanished.count == 1 ? "s" : ""));
+    }
+    if (uncovered.count > 0) {
+        reporter.warn(fmt::format(
+            "{}: {:.0f} ha in {} region{} ({}) have no voxels, and are in no total. Supply a subsurface that covers "
+            "them, or give subsurface.bbox.",
+            source.place, uncovered.area_ha, uncovered.count, uncovered.count == 1 ? "" : "s", uncovered.names));
+    }
+}
+
+}  // namespace
+
 Regions::Regions(const RegionSettings& settings, Landscape& landscape, Reporter& reporter) {
     const Input& source = settings.map;
     if (!source.is_given) {
@@ -19,7 +70,8 @@ Regions::Regions(const RegionSettings& settings, Landscape& landscape, Reporter&
         return;
     }
     const auto map = landscape.classes(source, FieldUse::names, reporter);
-    const std::string outside = source.fill_name.empty() ? "outside" : source.fill_name;
+    std::string outside = source.fill_name.empty() ? "outside" : source.fill_name;
+    while (source.fill_name.empty() && std::ranges::count(map->labels, outside) > 0) outside += " (no region)";
     std::vector<std::string> labels = map->labels;
     labels.push_back(outside);
     const auto label_of = [&](std::uint32_t code) { return std::min<std::size_t>(code, labels.size() - 1); };
@@ -44,6 +96,10 @@ Regions::Regions(const RegionSettings& settings, Landscape& landscape, Reporter&
         for (const std::size_t label : same) region_of_label[label] = names_.size();
         names_.push_back(std::get<std::string>(order));
     }
+    if (is_used.back() != 0 && source.fill_name.empty() && outside != "outside")
+        reporter.warn(fmt::format("{} has a region named outside, so the land in no region is called {}.", source.place,
+                                  in_quotes(outside)));
+    warn_of_missing_land(source, names_, landscape, reporter);
     of_cell_ = large_array<std::uint32_t>(map->codes.size());
     parallel_ranges(of_cell_.size(), [&](std::size_t begin, std::size_t end) {
         for (std::size_t cell = begin; cell < end; ++cell) of_cell_[cell] = region_of_label[label_of(map->codes[cell])];

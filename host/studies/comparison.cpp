@@ -6,7 +6,7 @@
 
 namespace peatvox {
 
-void GroupTotal::add(const StoredRow& row, const std::string& quantity) {
+void GroupTotal::add(const StoredRow& row, const std::string& quantity, double share) {
     if (!row.values.contains(quantity))
         throw InputError(fmt::format("the results have no column {}. Choose one that both runs wrote.", quantity));
     const double area_ha = row.values.at("area_ha");
@@ -14,12 +14,12 @@ void GroupTotal::add(const StoredRow& row, const std::string& quantity) {
                           : quantity == "oxidation_share" ? area_ha * row.values.at("subsidence_mm")
                                                           : 0;
     const bool is_mean = quantity.ends_with("_mm") || quantity == "oxidation_share";
-    sum_ += row.values.at(quantity) * (is_mean ? weight : 1);
-    weight_ += weight;
+    sum_ += share * row.values.at(quantity) * (is_mean ? weight : 1);
+    weight_ += share * weight;
 }
 
 Comparison::Comparison(const StoredResults& a, const StoredResults& b, std::string compared, int wanted_year,
-                       Reporter& reporter)
+                       Reporter& reporter, bool takes_single_years)
     : quantity(std::move(compared)) {
     quantity_named(quantity);
     const std::array runs{&a, &b};
@@ -39,17 +39,34 @@ Comparison::Comparison(const StoredResults& a, const StoredResults& b, std::stri
             "{} is not in both runs: they cover {} to {} and {} to {}. Choose a year that they share.", year,
             summaries[0].front().year, summaries[0].back().year, summaries[1].front().year, summaries[1].back().year));
     }
+    const std::array<Timeline, 2> timelines{Scenario::from_record(a.record()["scenario"]),
+                                            Scenario::from_record(b.record()["scenario"])};
+    Timeline both = timelines[0].joined(timelines[1]);
+    both.period = {earliest, latest};
+    if (takes_single_years) both.cycle_years = 1;
+    years = both.years_for(year, earliest);
+    first_year = both.is_whole_cycle(years) ? summaries[0].front().year : years.first;
+    first_years = {first_year, first_year + years.count() - 1};
     for (const int side : {0, 1}) {
-        for (const StoredRow& row : runs[side]->rows("totals.csv", year)) {
+        for (const StoredRow& row : runs[side]->rows("totals.csv", years.first, years.last)) {
             for (Pair* pair :
                  {&by_land_use[row.land_use], &by_region[row.region], &by_both[{row.region, row.land_use}], &total})
-                (*pair)[side].add(row, quantity);
+                (*pair)[side].add(row, quantity, 1.0 / years.count());
         }
     }
     GroupTotal first;
-    first.add(summaries[0].front(), quantity);
-    first_year = summaries[0].front().year;
+    for (const StoredRow& row : summaries[0]) {
+        if (row.year >= first_years.first && row.year <= first_years.last)
+            first.add(row, quantity, 1.0 / years.count());
+    }
     first_value = first.value();
+
+    if (both.changes_within(years)) reporter.warn(changing_measures_warning(years));
+    if (timelines[0].weather != timelines[1].weather)
+        reporter.warn("the runs have different weather or droughts, which is part of their difference.");
+    if (a.follows_wetness() != b.follows_wetness())
+        reporter.warn(
+            "only one of the runs counts fen and reedland by how wet they are, which may be part of their difference.");
     const std::array area_ha{summaries[0].front().values.at("area_ha"), summaries[1].front().values.at("area_ha")};
     if (std::abs(area_ha[0] - area_ha[1]) > 1e-5 * area_ha[0]) {
         reporter.warn(

@@ -5,13 +5,15 @@
 
 #include "base/diagnostics.hpp"
 #include "io/results/stored_results.hpp"
+#include "io/scenario/timeline.hpp"
 
 namespace peatvox {
 
 /// One column of the totals, summed over rows; subsidence is averaged over their area.
 class GroupTotal {
 public:
-    void add(const StoredRow& row, const std::string& quantity);
+    /// `share` is the row's weight in a mean over years.
+    void add(const StoredRow& row, const std::string& quantity, double share = 1);
     [[nodiscard]] double value() const { return weight_ > 0 ? sum_ / weight_ : sum_; }
 
 private:
@@ -19,11 +21,11 @@ private:
     double weight_ = 0;
 };
 
-/// Two runs in one year.
+/// Two runs in one year, or where the weather differs between years, as the mean of some around it.
 struct Comparison {
     /// Year 0 means the last one that both have.
     Comparison(const StoredResults& a, const StoredResults& b, std::string compared, int wanted_year,
-               Reporter& reporter);
+               Reporter& reporter, bool takes_single_years = false);
 
     using Pair = std::array<GroupTotal, 2>;
     std::string quantity;
@@ -32,7 +34,9 @@ struct Comparison {
     std::map<std::pair<std::string, std::string>, Pair> by_both;
     Pair total;
     int first_year;
-    double first_value;  ///< of run A: what a target is set against
+    double first_value;     ///< of run A: what a target is set against
+    YearRange years;        ///< of which the pairs are the mean
+    YearRange first_years;  ///< the same for `first_value`: the run's first, or `years` if the weather does not repeat
 };
 
 }  // namespace peatvox

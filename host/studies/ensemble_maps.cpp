@@ -25,6 +25,12 @@ EnsembleMaps::EnsembleMaps(std::size_t cell_count, std::size_t map_years)
       squares_(sums_.size()),
       is_left_out_(cell_count) {}
 
+void EnsembleMaps::clear() {
+    std::ranges::fill(sums_, 0);
+    std::ranges::fill(squares_, 0);
+    std::ranges::fill(is_left_out_, 0);
+}
+
 void EnsembleMaps::add(const Result& member) {
     const auto quantities = mapped();
     parallel_ranges(cell_count_, [&](std::size_t begin, std::size_t end) {
@@ -62,7 +68,7 @@ void EnsembleMaps::save(Archive& part) const {
 }
 
 void EnsembleMaps::write(const std::string& path, const PreparedRun& setup, const std::vector<int>& years,
-                         std::size_t members, Reporter& reporter) const {
+                         std::size_t members, Reporter& reporter, const std::string& subtitle) const {
     std::vector<MapVariable> variables;
     for (const MapQuantity* quantity : mapped()) {
         const MapVariable& of = quantity->variable;
@@ -86,7 +92,7 @@ void EnsembleMaps::write(const std::string& path, const PreparedRun& setup, cons
         }
         return true;
     };
-    write_maps(path, marked_title(setup.output), std::string("peatvox ") + version(), setup.site.cells(),
+    write_maps(path, marked_title(setup.output) + subtitle, std::string("peatvox ") + version(), setup.site.cells(),
                time_axis(years), variables, values, reporter);
 }
 

@@ -11,11 +11,12 @@ class EnsembleMaps {
 public:
     EnsembleMaps(std::size_t cell_count, std::size_t map_years);
 
+    void clear();
     void add(const Result& member);
     void add(const Archive& part);
     void save(Archive& part) const;
     void write(const std::string& path, const PreparedRun& setup, const std::vector<int>& years, std::size_t members,
-               Reporter& reporter) const;
+               Reporter& reporter, const std::string& subtitle = "") const;
 
 private:
     std::size_t cell_count_;

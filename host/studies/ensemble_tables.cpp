@@ -19,6 +19,21 @@ using nlohmann::json;
 constexpr ArchiveFormat member_format{"peatvox member", 1, "Run the ensemble again without --resume."};
 constexpr std::array percentiles{5, 50, 95};
 
+/// Each with a comma in front.
+std::string key_cells(const json& settings) {
+    std::string cells;
+    for (const auto& item : settings.items()) cells += ',' + csv_text(item.key());
+    return cells;
+}
+
+std::string value_cells(const json& settings) {
+    std::string cells;
+    for (const json& value : settings)
+        cells += ',' + (value.is_number() ? value.dump()
+                                          : csv_text(value.is_string() ? value.get<std::string>() : value.dump()));
+    return cells;
+}
+
 /// One member's rows of one table. `keys` holds a year, a region and a land use per row; a summary has only years.
 struct MemberTable {
     std::vector<std::string> columns, regions;
@@ -68,10 +83,25 @@ public:
         }
     }
 
-    void write(const std::string& members_path, const std::string& percentiles_path, Reporter& reporter) const {
-        const std::string scratch_path = percentiles_path + ".values";
+    /// With the percentiles of all members, and of each combination if there are several.
+    void write(const Members& members, OutputFolder& folder, Reporter& reporter) const {
+        const std::string members_path = folder.draft(name_ + ".csv");
+        const std::string scratch_path = members_path + ".values";
         write_members(members_path, scratch_path, reporter);
-        write_percentiles(percentiles_path, scratch_path);
+        const std::string name = name_ == "summary" ? "summary_percentiles.csv" : "percentiles.csv";
+        TextWriter pooled(folder.draft(name));
+        pooled.write(header("", ",percentile"));
+        write_percentiles(pooled, "", 0, members_, scratch_path);
+        pooled.close();
+        if (members.combination_count() > 1) {
+            TextWriter apart(folder.draft("sweep_" + name));
+            apart.write(header(fmt::format("combination{},", key_cells(members.swept(0))).c_str(), ",percentile"));
+            for (std::size_t combination = 0; combination < members.combination_count(); ++combination) {
+                write_percentiles(apart, fmt::format("{}{},", combination + 1, value_cells(members.swept(combination))),
+                                  combination * members.per_combination(), members.per_combination(), scratch_path);
+            }
+            apart.close();
+        }
         std::filesystem::remove(scratch_path);
     }
 
@@ -118,18 +148,18 @@ private:
         scratch.close();
     }
 
-    void write_percentiles(const std::string& path, const std::string& scratch_path) const {
-        TextWriter file(path);
-        file.write(header("", ",percentile"));
+    void write_percentiles(TextWriter& file, const std::string& leading_cells, std::size_t first_member,
+                           std::size_t members, const std::string& scratch_path) const {
         std::ifstream scratch(scratch_path, std::ios::binary);
         scratch.exceptions(std::ios::failbit);
         const std::size_t width = columns_.size();
-        const std::size_t step = std::max<std::size_t>((std::size_t{1} << 19) / (members_ * width), 1);
+        const std::size_t step = std::max<std::size_t>((std::size_t{1} << 19) / (members * width), 1);
         for (std::size_t first = 0; first < rows_.size(); first += step) {
             const std::size_t count = std::min(step, rows_.size() - first);
-            std::vector<double> values(members_ * count * width);
-            for (std::size_t member = 0; member < members_; ++member) {
-                scratch.seekg(static_cast<std::streamoff>((member * rows_.size() + first) * width * sizeof(double)));
+            std::vector<double> values(members * count * width);
+            for (std::size_t member = 0; member < members; ++member) {
+                scratch.seekg(static_cast<std::streamoff>(((first_member + member) * rows_.size() + first) * width *
+                                                          sizeof(double)));
                 scratch.read(reinterpret_cast<char*>(&values[member * count * width]),
                              static_cast<std::streamsize>(count * width * sizeof(double)));
             }
@@ -149,11 +179,10 @@ private:
                     }
                 }
                 for (std::size_t index = 0; index < percentiles.size(); ++index)
-                    file.write(
-                        line(fmt::format("{},{}", labels_[first + row], percentiles[index]), &found[index * width]));
+                    file.write(line(fmt::format("{}{},{}", leading_cells, labels_[first + row], percentiles[index]),
+                                    &found[index * width]));
             }
         }
-        file.close();
     }
 
     std::string name_;
@@ -192,26 +221,23 @@ void save_member(const std::string& path, const Result& result) {
     file.commit();
 }
 
+std::vector<std::string> ensemble_table_names(const Members& members) {
+    std::vector<std::string> names{"totals.csv", "summary.csv", "members.csv", "percentiles.csv",
+                                   "summary_percentiles.csv"};
+    if (members.combination_count() > 1)
+        names.insert(names.end(), {"sweep_percentiles.csv", "sweep_summary_percentiles.csv"});
+    return names;
+}
+
 void write_ensemble_tables(const Members& members, const std::function<std::string(std::size_t)>& member_path,
                            bool is_synthetic, OutputFolder& folder, Reporter& reporter) {
-    for (const auto& [name, percentiles_name] :
-         {std::pair{"totals", "percentiles.csv"}, {"summary", "summary_percentiles.csv"}}) {
-        const std::string members_path = folder.draft(std::string(name) + ".csv");
-        TableJoiner(name, members.count(), member_path, is_synthetic)
-            .write(members_path, folder.draft(percentiles_name), reporter);
-    }
+    for (const char* name : {"totals", "summary"})
+        TableJoiner(name, members.count(), member_path, is_synthetic).write(members, folder, reporter);
     TextWriter file(folder.draft("members.csv"));
     for (std::size_t member = 0; member < members.count(); ++member) {
         const json settings = members.settings(member);
-        std::string header = "member";
-        std::string line = std::to_string(member + 1);
-        for (const auto& [key, value] : settings.items()) {
-            header += ',' + csv_text(key);
-            line += ',' + (value.is_number() ? value.dump()
-                                             : csv_text(value.is_string() ? value.get<std::string>() : value.dump()));
-        }
-        if (member == 0) file.write(header + header_end(is_synthetic));
-        file.write(line + row_end(is_synthetic));
+        if (member == 0) file.write("member" + key_cells(settings) + header_end(is_synthetic));
+        file.write(std::to_string(member + 1) + value_cells(settings) + row_end(is_synthetic));
     }
     file.close();
 }

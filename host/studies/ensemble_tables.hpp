@@ -9,7 +9,9 @@ namespace peatvox {
 /// Keeps a finished member's totals on disk, so that memory does not grow with the members.
 void save_member(const std::string& path, const Result& result);
 
-/// totals.csv, summary.csv, members.csv and the two tables of percentiles, from each member's file.
+std::vector<std::string> ensemble_table_names(const Members& members);
+
+/// totals.csv, summary.csv, members.csv and the tables of percentiles, from each member's file.
 void write_ensemble_tables(const Members& members, const std::function<std::string(std::size_t)>& member_path,
                            bool is_synthetic, OutputFolder& folder, Reporter& reporter);
 

@@ -57,7 +57,7 @@ std::string habitat_emissions(const HabitatRequest& request) {
         sres.large_polders.push_back(find_region(areas.polders, name, "--large-polders"));
     const std::vector<Rule> rules = sres_rules(sres, areas.polders.size());
     LandHistories histories;
-    std::string text = "polder,habitat,area_ha,t_co2,t_ch4,t_co2e\n";
+    std::string text = habitat_table_header;
     for (std::size_t polder = 0; polder < areas.polders.size(); ++polder) {
         std::uint64_t applying = 0;
         for (std::size_t rule = 0; rule < rules.size(); ++rule) {

@@ -13,6 +13,8 @@ struct HabitatRequest {
     std::vector<std::string> large_polders;
 };
 
+inline constexpr const char* habitat_table_header = "polder,habitat,area_ha,t_co2,t_ch4,t_co2e\n";
+
 /// The habitat method on a table of hectares per polder and habitat, as CSV.
 std::string habitat_emissions(const HabitatRequest& request);
 

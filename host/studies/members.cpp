@@ -37,17 +37,20 @@ json drawn(const json& distribution, UniformPair uniform) {
 
 }  // namespace
 
-json Members::settings(std::size_t index) const {
-    // Every combination of the sweep meets the same draws, so that their differences are not noise.
-    const std::size_t per_combination = varied_.per_combination;
-    const auto draw = static_cast<std::uint32_t>(index % per_combination);
-    const std::uint32_t seed = varied_.seed;
+json Members::swept(std::size_t combination) const {
     json settings = json::object();
-    std::size_t combination = index / per_combination;
     for (auto sweep = varied_.sweeps->rbegin(); sweep != varied_.sweeps->rend(); ++sweep) {
         settings[sweep.key()] = (*sweep)[combination % sweep->size()];
         combination /= sweep->size();
     }
+    return settings;
+}
+
+json Members::settings(std::size_t index) const {
+    // Every combination of the sweep meets the same draws, so that their differences are not noise.
+    const auto draw = static_cast<std::uint32_t>(index % per_combination());
+    const std::uint32_t seed = varied_.seed;
+    json settings = swept(index / per_combination());
     for (const auto& [name, distribution] : varied_.draws->items()) {
         const auto stream = static_cast<std::uint32_t>(std::stoul(checksum(name).substr(0, 8), nullptr, 16));
         const Key* key = find_key(name);
@@ -75,7 +78,7 @@ json Members::settings(std::size_t index) const {
 
 Scenario Members::scenario(std::size_t index) const {
     try {
-        return base_.with(settings(index));
+        return base_.with_overrides(settings(index));
     } catch (const InputError& error) {
         throw InputError(fmt::format("member {}: {}", index + 1, error.what()));
     }

@@ -14,6 +14,11 @@ public:
     explicit Members(const Scenario& scenario) : base_(scenario), varied_(scenario) {}
 
     [[nodiscard]] std::size_t count() const { return varied_.member_count; }
+    /// The members of each combination of the sweep follow each other.
+    [[nodiscard]] std::size_t per_combination() const { return varied_.per_combination; }
+    [[nodiscard]] std::size_t combination_count() const { return count() / per_combination(); }
+    /// The swept keys of a combination (from 0).
+    [[nodiscard]] nlohmann::json swept(std::size_t combination) const;
     /// The keys that member `index` (from 0) sets.
     [[nodiscard]] nlohmann::json settings(std::size_t index) const;
     [[nodiscard]] Scenario scenario(std::size_t index) const;

@@ -18,15 +18,38 @@ public:
     double trials = 0;
 };
 
-double value_in_year(Model& model, const Scenario& scenario, int year_index, const Quantity& quantity,
-                     Reporter& reporter) {
-    return quantity.value(model.run(model.set_up(scenario, reporter), {year_index + 1}, reporter).total(year_index));
+/// Of ratios, the ratio of the means.
+double mean_over(Model& model, const Scenario& scenario, YearRange years, const Quantity& quantity,
+                 Reporter& reporter) {
+    const int start_year = scenario.start_year();
+    const Result result =
+        model.run(model.set_up(lasting_until(scenario, years.last), reporter), {years.last - start_year + 1}, reporter);
+    Amounts sum{};
+    for (int year = years.first; year <= years.last; ++year) add_to(sum, result.total(year - start_year));
+    for (double& amount : sum) amount /= years.count();
+    return quantity.value(sum);
 }
 
 }  // namespace
 
 double first_year_baseline(Model& model, const Scenario& scenario, const Quantity& quantity, Reporter& reporter) {
-    return value_in_year(model, without_measures(scenario), 0, quantity, reporter);
+    return mean_over(model, without_measures(scenario), {scenario.start_year(), scenario.start_year()}, quantity,
+                     reporter);
+}
+
+Yardstick::Yardstick(const Scenario& scenario, int year, int earliest)
+    : without(with_only_weather_measures(scenario, year)) {
+    Timeline timeline(scenario);
+    earliest = std::max(earliest, timeline.period.first);
+    timeline.period.last = std::max(timeline.period.last, earliest + timeline.cycle_years - 1);
+    years = timeline.years_for(year, earliest);
+    baseline_years = {timeline.period.first, timeline.period.first + years.count() - 1};
+    replays_weather = !timeline.is_whole_cycle(years) && years != baseline_years;
+    if (replays_weather) without = with_weather_of(without, years);
+}
+
+double Yardstick::baseline(Model& model, const Quantity& quantity, Reporter& reporter) const {
+    return mean_over(model, without, baseline_years, quantity, reporter);
 }
 
 Solution solve(Model& model, const Scenario& scenario, const SolveRequest& request, Reporter& outer_reporter) {
@@ -42,15 +65,25 @@ Solution solve(Model& model, const Scenario& scenario, const SolveRequest& reque
     }
     if (!(request.most_m >= 0.001 && request.most_m <= 5))
         throw InputError("--max-raise must lie between 0.001 and 5 m.");
-    solution.baseline = first_year_baseline(model, scenario, quantity, reporter);
+    if (request.takes_single_years) {
+        solution.years = {solution.year, solution.year};
+        solution.baseline_years = {period.start_year, period.start_year};
+        solution.baseline = first_year_baseline(model, scenario, quantity, reporter);
+    } else {
+        const Yardstick yardstick(scenario, solution.year, request.first_year);
+        solution.years = yardstick.years;
+        solution.baseline_years = yardstick.baseline_years;
+        solution.replays_weather = yardstick.replays_weather;
+        solution.baseline = yardstick.baseline(model, quantity, reporter);
+    }
+    if (Timeline(scenario).changes_within(solution.years)) reporter.warn(changing_measures_warning(solution.years));
     solution.goal = request.target.goal(solution.baseline);
 
     std::map<int, double> tried;
     const auto value_at = [&](int raise_mm) {
         if (!tried.contains(raise_mm)) {
             const Rise rise{raise_mm / 1000.0, request.first_year, request.regions, request.land_uses, request.polygon};
-            tried[raise_mm] =
-                value_in_year(model, with_rise(scenario, rise), solution.year - period.start_year, quantity, reporter);
+            tried[raise_mm] = mean_over(model, with_rise(scenario, rise), solution.years, quantity, reporter);
             ++reporter.trials;
         }
         return tried[raise_mm];
@@ -89,9 +122,16 @@ Solution solve(Model& model, const Scenario& scenario, const SolveRequest& reque
 }
 
 json solution_json(const Solution& solution) {
-    return {{"met", solution.is_met},        {"raise_m", solution.raise_m}, {"value", solution.value},
-            {"baseline", solution.baseline}, {"goal", solution.goal},       {"without_rise", solution.without_rise},
-            {"year", solution.year}};
+    return {{"met", solution.is_met},
+            {"raise_m", solution.raise_m},
+            {"value", solution.value},
+            {"baseline", solution.baseline},
+            {"goal", solution.goal},
+            {"without_rise", solution.without_rise},
+            {"year", solution.year},
+            {"years", {solution.years.first, solution.years.last}},
+            {"baseline_years", {solution.baseline_years.first, solution.baseline_years.last}},
+            {"replays_weather", solution.replays_weather}};
 }
 
 }  // namespace peatvox

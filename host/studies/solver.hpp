@@ -6,6 +6,7 @@
 #include "host/model.hpp"
 #include "host/studies/target.hpp"
 #include "io/scenario/edits.hpp"
+#include "io/scenario/timeline.hpp"
 
 namespace peatvox {
 
@@ -17,6 +18,7 @@ struct SolveRequest {
     double most_m = 1;
     std::vector<std::string> regions, land_uses;
     std::vector<Point> polygon;
+    bool takes_single_years = false;  ///< even where the weather differs between them
 };
 
 struct Solution {
@@ -27,6 +29,22 @@ struct Solution {
     double goal = 0;
     double without_rise = 0;
     int year = 0;
+    YearRange years;               ///< of which `value` is the mean
+    YearRange baseline_years;      ///< the same for `baseline`
+    bool replays_weather = false;  ///< the baseline's years were given the weather of `years`
+};
+
+/// What a target for some year is measured by, and what it is set against.
+struct Yardstick {
+    /// `earliest` is the first year that may count. Under a cycle of weather, the years may pass the scenario's end.
+    Yardstick(const Scenario& scenario, int year, int earliest);
+
+    /// The first years without measures, under the same weather.
+    double baseline(Model& model, const Quantity& quantity, Reporter& reporter) const;
+
+    YearRange years, baseline_years;
+    bool replays_weather = false;
+    Scenario without;
 };
 
 double first_year_baseline(Model& model, const Scenario& scenario, const Quantity& quantity, Reporter& reporter);

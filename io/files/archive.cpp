@@ -11,6 +11,7 @@
 #include "base/diagnostics.hpp"
 #include "base/parallel.hpp"
 #include "io/files/checksum.hpp"
+#include "io/files/file_guard.hpp"
 #include "io/files/hdf5_handle.hpp"
 #include "io/files/netcdf_file.hpp"
 #include "io/files/output_folder.hpp"
@@ -79,6 +80,15 @@ struct Archive::File {
     };
     std::vector<Request> requests;
 };
+
+bool has_format(const std::string& path, const ArchiveFormat& format) {
+    const auto lock = lock_hdf5();
+    const Hdf5Handle file(open_file(path, Archive::Mode::read));
+    // One that is cut short does not open, but has its mark near the start.
+    return file.get() >= 0
+               ? get_label(file.get(), "format") == format.name
+               : file_start(path, 4) == "\x89HDF" && file_start(path, 4096).find(format.name) != std::string::npos;
+}
 
 Archive::Archive(const std::string& path, const ArchiveFormat& format, Mode mode)
     : path_(path),

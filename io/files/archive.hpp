@@ -19,6 +19,9 @@ struct ArchiveFormat {
     const char* cure;  ///< for a file that is damaged
 };
 
+/// Whether the file bears the mark of this format, in any version.
+bool has_format(const std::string& path, const ArchiveFormat& format);
+
 /// A versioned HDF5 file of named arrays, each with a checksum. A new one gets its name only when it is whole.
 class Archive {
 public:

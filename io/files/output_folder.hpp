@@ -1,7 +1,10 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
+
+#include "io/files/file_guard.hpp"
 
 namespace peatvox {
 
@@ -14,10 +17,18 @@ public:
     OutputFolder(const OutputFolder&) = delete;
     OutputFolder& operator=(const OutputFolder&) = delete;
 
+    /// Before any work: throws InputError if results with these names would cost a file that the guard keeps.
+    void claim(const std::vector<std::string>& names, const FileGuard& guard);
+    [[nodiscard]] bool is_claimed() const { return is_claimed_; }
+
     /// Where to write the result that will have this name.
     std::string draft(const std::string& name);
+    /// A folder for files that are not kept.
+    [[nodiscard]] std::string scratch() const { return drafts_ + "/scratch"; }
     [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
-    /// Also removes the files of the earlier result that this one does not have.
+    /// By name, for run.json.
+    [[nodiscard]] std::map<std::string, std::string> edit_marks() const;
+    /// Also removes the files of the earlier result that this one does not have, and sets its reports aside.
     void commit();
 
     /// Completes a commit that was killed between two renames.
@@ -28,7 +39,11 @@ private:
     std::string drafts_;
     std::vector<std::string> names_;
     int lock_ = -1;
+    bool is_claimed_ = false;
 };
+
+/// Where a report goes once newer results have outdated it.
+std::string outdated_name(const std::string& report_path);
 
 /// Renames a file once it is safely on disk.
 void move_into_place(const std::string& draft, const std::string& path);

@@ -157,6 +157,43 @@ private:
     std::vector<Tally> tallies_;
 };
 
+/// Adds an area to a class of `class_extents`.
+void add_extent(AlignedMap& map, std::size_t code, double area_ha, Point near) {
+    if (map.table.size() <= code * extent::rows) {
+        map.table.resize((code + 1) * extent::rows);
+        map.table[code * extent::rows + extent::x_m] = static_cast<float>(near.x_m);
+        map.table[code * extent::rows + extent::y_m] = static_cast<float>(near.y_m);
+    }
+    map.table[code * extent::rows + extent::area_ha] += static_cast<float>(area_ha);
+}
+
+AlignedMap raster_extents(Sampler& sampler, const Cells& cells, Reporter& reporter) {
+    const AlignedMap shares = ShareCounter(cells, &sampler, nullptr).count(reporter);
+    AlignedMap map;
+    Labels labels(map.labels);
+    std::vector<std::uint32_t> codes(shares.labels.size(), Cells::none);
+    for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+        for (std::uint32_t entry = shares.starts[cell]; entry < shares.starts[cell + 1]; ++entry) {
+            std::uint32_t& code = codes[shares.codes[entry]];
+            if (code == Cells::none) code = labels.code(shares.labels[shares.codes[entry]]);
+            add_extent(map, code, shares.values[entry] * cells.grid().cell_ha(), cells.centre(cell));
+        }
+    }
+    return map;
+}
+
+/// The grid's own lattice, over this box and the Netherlands at most.
+Grid lattice_over(const Grid& grid, const Box& box) {
+    constexpr Box country{-10'000, 290'000, 300'000, 630'000};
+    const auto steps = [&](int side) {
+        const double at_m = std::clamp(box[side], std::min(country[side % 2], grid.box()[side % 2]),
+                                       std::max(country[side % 2 + 2], grid.box()[side % 2 + 2]));
+        return std::round((at_m - grid.box()[side % 2]) / grid.cell_m);
+    };
+    return {grid.west_m + steps(0) * grid.cell_m, grid.south_m + steps(1) * grid.cell_m, grid.cell_m,
+            static_cast<int>(steps(2) - steps(0)), static_cast<int>(steps(3) - steps(1))};
+}
+
 }  // namespace
 
 AlignedMap AlignedMap::subset(const std::vector<std::uint32_t>& cells) const {
@@ -213,6 +250,39 @@ AlignedMap align_classes(const Source& source, FieldUse use, const Cells& cells,
         });
     });
     if (map.labels.empty()) throw InputError(missed_area(source, *sampler, cells));
+    return map;
+}
+
+AlignedMap class_extents(const Source& source, const Cells& cells, const std::optional<Box>& box, Reporter& reporter) {
+    const Grid& grid = cells.grid();
+    const Grid wanted = lattice_over(grid, box.value_or(Box{-INFINITY, -INFINITY, INFINITY, INFINITY}));
+    const auto sampler = open_sampler(source, wanted, FieldUse::names);
+    const std::vector<Sampler::Outline> outlines = sampler->outlines();
+    if (outlines.empty())
+        return sampler->points_per_side(grid, Sampling::mean) > 1 ? raster_extents(*sampler, cells, reporter)
+                                                                  : AlignedMap{};
+
+    AlignedMap map;
+    Labels labels(map.labels);
+    Box all = outlines.front().envelope;
+    for (const auto& [value, area_m2, around] : outlines) {
+        add_extent(map, labels.code(*sampler, value), area_m2 / 1e4,
+                   {(around[0] + around[2]) / 2, (around[1] + around[3]) / 2});
+        all = {std::min(all[0], around[0]), std::min(all[1], around[1]), std::max(all[2], around[2]),
+               std::max(all[3], around[3])};
+    }
+    std::vector<double> values;
+    std::vector<std::size_t> counts(map.labels.size());
+    for (const Grid& tile : box ? std::vector<Grid>() : tiles_of(lattice_over(grid, all), 512, 512)) {
+        if (!sampler->sample(tile, values)) continue;
+        for (std::uint32_t point = 0; point < values.size(); ++point) {
+            if (!std::isnan(values[point]) && cells.at(tile.centre(point)) == Cells::none)
+                ++counts[labels.code(*sampler, values[point])];
+        }
+    }
+    for (std::size_t code = 0; code < counts.size(); ++code)
+        map.table[code * extent::rows + extent::without_cells_ha] =
+            static_cast<float>(static_cast<double>(counts[code]) * grid.cell_ha());
     return map;
 }
 

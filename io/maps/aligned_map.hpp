@@ -31,6 +31,15 @@ AlignedMap align_values(const Source& source, const Cells& cells, Reporter& repo
 std::vector<float> cell_means(Sampler& sampler, const Cells& cells, Sampling sampling, Reporter& reporter);
 /// The class at each cell's centre.
 AlignedMap align_classes(const Source& source, FieldUse use, const Cells& cells, Reporter& reporter);
+/// What `class_extents` has in its table for each label.
+namespace extent {
+enum Row : int { area_ha, without_cells_ha, x_m, y_m, rows };
+}
+
+/// The true area of each class of a map within a box or anywhere, how much of it lies where there are no cells, and a
+/// point near it. Nothing for a raster that is no finer than the cells.
+AlignedMap class_extents(const Source& source, const Cells& cells, const std::optional<Box>& box, Reporter& reporter);
+
 /// The area shares of classes. Where `overlay` has a class, that counts instead. Either may be null; without
 /// `base`, what the overlay leaves has the empty label.
 AlignedMap align_shares(const Source* base, const Source* overlay, const Cells& cells, Reporter& reporter);

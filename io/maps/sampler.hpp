@@ -22,6 +22,13 @@ public:
     /// What a sampled value stands for, when the map holds classes.
     [[nodiscard]] virtual std::string label(double value) const = 0;
 
+    struct Outline {
+        double value, area_m2;
+        Box envelope;
+    };
+    /// Of its polygons; a raster has none.
+    [[nodiscard]] virtual std::vector<Outline> outlines() const { return {}; }
+
     std::string extent;  ///< for the message when it misses the area
     std::string unit;
 };

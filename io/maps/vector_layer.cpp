@@ -181,6 +181,16 @@ public:
 
     [[nodiscard]] std::string label(double value) const override { return labels_[static_cast<std::size_t>(value)]; }
 
+    [[nodiscard]] std::vector<Outline> outlines() const override {
+        std::vector<Outline> all;
+        all.reserve(polygons_.size());
+        for (const auto& [shape, around, value] : polygons_)
+            all.push_back({value,
+                           OGR_G_Area(OGRGeometry::ToHandle(shape.get())),
+                           {around.MinX, around.MinY, around.MaxX, around.MaxY}});
+        return all;
+    }
+
 private:
     struct Polygon {
         std::unique_ptr<OGRGeometry> shape;

@@ -11,6 +11,20 @@
 
 namespace peatvox {
 
+std::string sweep_maps_name(std::size_t combination) {
+    return fmt::format("sweep_maps_{}.nc", combination);
+}
+
+std::string combination_label(const nlohmann::json& swept) {
+    std::string label;
+    for (const auto& item : swept.items()) {
+        const nlohmann::json& value = item.value();
+        label += fmt::format("{}{} = {}", label.empty() ? "" : ", ", item.key(),
+                             value.is_string() ? value.get<std::string>() : value.dump());
+    }
+    return label;
+}
+
 StoredResults::StoredResults(std::string folder, int newest_version) : folder_(std::move(folder)) {
     OutputFolder::recover(folder_);
     record_ = nlohmann::json::parse(std::ifstream(folder_ + "/run.json"), nullptr, false);
@@ -21,15 +35,37 @@ StoredResults::StoredResults(std::string folder, int newest_version) : folder_(s
                                      folder_, record_["format_version"].dump()));
 }
 
-std::vector<StoredRow> StoredResults::rows(const std::string& file, int year) const {
+std::vector<std::string> StoredResults::combinations() const {
+    std::vector<std::string> labels;
+    for (const nlohmann::json& swept : record_.value("combinations", nlohmann::json::array()))
+        labels.push_back(combination_label(swept));
+    return labels;
+}
+
+bool StoredResults::follows_wetness() const {
+    return record_.value(nlohmann::json::json_pointer("/scenario/ledger/wet_habitats"), "") == "water";
+}
+
+std::vector<std::string> StoredResults::files() const {
+    std::vector<std::string> paths{folder_ + "/run.json"};
+    for (const std::string name : record_.value("files", nlohmann::json::array()))
+        paths.push_back(folder_ + "/" + name);
+    const nlohmann::json inputs = record_.value("inputs", nlohmann::json::object());
+    for (const auto& input : inputs.items()) paths.push_back(input.key());
+    return paths;
+}
+
+std::vector<StoredRow> StoredResults::rows(const std::string& file, int first_year, int last_year) const {
     Table table(folder_ + "/" + file, {"year"});
     table.allow_any_length();
     const std::size_t year_column = table.column("year");
+    const auto combination = table.find("combination");  // the swept keys follow it, up to the year
     std::vector<StoredRow> found;
     while (table.next()) {
         StoredRow row{table.integer(year_column, 1, 9999)};
-        if (year != 0 && row.year != year) continue;
-        for (std::size_t column = 0; column < table.header().size(); ++column) {
+        if (first_year != 0 && (row.year < first_year || row.year > last_year)) continue;
+        if (combination) row.combination = table.integer(*combination, 1, 1'000'000);
+        for (std::size_t column = combination ? year_column : 0; column < table.header().size(); ++column) {
             const std::string& name = table.header()[column];
             std::string* text = name == "region"     ? &row.region
                                 : name == "land_use" ? &row.land_use

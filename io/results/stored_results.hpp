@@ -12,7 +12,13 @@ struct StoredRow {
     int year = 0;
     std::string region, land_use, method;
     std::map<std::string, double> values;
+    int combination = 0;  ///< of a sweep, from 1
 };
+
+/// The maps of one combination of a sweep, counted from 1.
+std::string sweep_maps_name(std::size_t combination);
+/// "groundwater.raise_m = 0.1, land_use.sres = B1"
+std::string combination_label(const nlohmann::json& swept);
 
 /// A folder that a run or an ensemble wrote, with this or an earlier release.
 class StoredResults {
@@ -22,8 +28,17 @@ public:
     [[nodiscard]] const std::string& folder() const { return folder_; }
     [[nodiscard]] const nlohmann::json& record() const { return record_; }
     [[nodiscard]] bool is_ensemble() const { return record_.value("kind", "") == "ensemble"; }
+    /// The label of each combination that has tables of its own.
+    [[nodiscard]] std::vector<std::string> combinations() const;
     /// The rows of one year, or of all.
-    [[nodiscard]] std::vector<StoredRow> rows(const std::string& file, int year = 0) const;
+    [[nodiscard]] std::vector<StoredRow> rows(const std::string& file, int year = 0) const {
+        return rows(file, year, year);
+    }
+    [[nodiscard]] std::vector<StoredRow> rows(const std::string& file, int first_year, int last_year) const;
+    /// False under `ledger.wet_habitats = "factor"`, and for the releases that had no other rule.
+    [[nodiscard]] bool follows_wetness() const;
+    /// Its own, and the inputs that it was made from.
+    [[nodiscard]] std::vector<std::string> files() const;
 
 private:
     std::string folder_;

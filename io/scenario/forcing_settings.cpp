@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "io/scenario/idle_settings.hpp"
 #include "io/scenario/reading.hpp"
 #include "io/scenario/site_settings.hpp"
 
@@ -55,37 +56,6 @@ MeasureAmounts amounts_of(const Scenario& measure) {
             .weather_years = if_given(measure, &Scenario::integers, "measures.weather_years")};
 }
 
-std::vector<std::string> idle_settings(const Scenario& scenario) {
-    std::vector<std::string> warnings;
-    const WaterMode mode = water_mode_of(scenario);
-    const auto warn_if = [&](bool is_idle, const Scenario& holder, const char* key, const char* reason) {
-        if (is_idle && holder.has(key) && holder.text(key) != "none")
-            warnings.push_back(fmt::format("{} has no effect: {}.", holder.place(key), reason));
-    };
-    constexpr const char* needs_ditch = "it needs groundwater.mode = \"ditch\"";
-    constexpr const char* needs_seasonal =
-        "it needs groundwater.mode = \"seasonal\"; elsewhere the weather brings the drought";
-    warn_if(mode != WaterMode::ditch, scenario, "groundwater.infiltration", needs_ditch);
-    for (const char* key : {"climate.summer_rain_factor", "climate.winter_rain_factor",
-                            "climate.summer_evaporation_factor", "climate.winter_evaporation_factor"})
-        warn_if(mode != WaterMode::ditch, scenario, key, needs_ditch);
-    warn_if(mode != WaterMode::seasonal, scenario, "drought.lowest_drop_m", needs_seasonal);
-    for (const char* key : {"drought.years", "drought.every"})
-        warn_if(!scenario.has("drought.lowest_drop_m"), scenario, key, "drought.lowest_drop_m is not given");
-    warn_if(!scenario.flag("processes.fill"), scenario, "fill.thickness_m", "processes.fill is off");
-    for (const char* key : {"deep_subsidence.rate_mm", "atlantis.deep_subsidence"})
-        warn_if(!scenario.flag("processes.deep_subsidence"), scenario, key, "processes.deep_subsidence is off");
-    warn_if(scenario.text("oxidation.law") == "atlantis", scenario, "climate.warming_c",
-            "Atlantis's rate does not follow the temperature");
-    for (const Scenario& measure : scenario.entries("measures")) {
-        for (const char* key :
-             {"measures.infiltration", "measures.summer_depth_m", "measures.winter_depth_m", "measures.weather_years"})
-            warn_if(mode != WaterMode::ditch, measure, key, needs_ditch);
-        warn_if(mode != WaterMode::seasonal, measure, "measures.lowest_drop_m", needs_seasonal);
-    }
-    return warnings;
-}
-
 }  // namespace
 
 TemperatureSettings::TemperatureSettings(const Scenario& scenario)
@@ -117,7 +87,8 @@ ForcingSettings::ForcingSettings(const Scenario& scenario)
                       scenario.schedule("climate.winter_evaporation_factor"),
                       scenario.schedule("climate.summer_evaporation_factor")},
       weather_years(scenario.integers("weather.years")),
-      idle(idle_settings(scenario)) {
+      idle(idle_settings(scenario)),
+      idle_without_forest(idle_forest_settings(scenario)) {
     for (const Scenario& measure : scenario.entries("measures")) measures.push_back(amounts_of(measure));
 }
 

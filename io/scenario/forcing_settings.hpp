@@ -48,8 +48,8 @@ struct ForcingSettings {
     std::array<Schedule, 4> weather_factors;
     std::vector<int> weather_years;
     std::vector<MeasureAmounts> measures;
-    /// A warning for each setting that does nothing in this mode, and would pass for a measure without effect.
-    std::vector<std::string> idle;
+    /// A warning for each setting that does nothing in this run, and would pass for a measure without effect.
+    std::vector<std::string> idle, idle_without_forest;
 };
 
 }  // namespace peatvox

@@ -8,10 +8,8 @@ namespace peatvox {
 namespace {
 
 PlanSettings::Scope scope_of(const Scenario& entry, const std::string& prefix, int start_year) {
-    std::string place = entry.place(prefix + "first_year");
-    place.erase(place.rfind(": "));
     const int first_year = if_given(entry, &Scenario::integer, prefix + "first_year").value_or(start_year);
-    return {{place},
+    return {{entry.origin()},
             std::max(first_year - start_year, 0),
             placed(entry, &Scenario::texts, prefix + "regions"),
             entry.points(prefix + "polygon")};

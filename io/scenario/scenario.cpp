@@ -19,6 +19,9 @@ namespace {
 
 using nlohmann::json;
 
+constexpr const char* set_flag = "--set";
+constexpr const char* changed_place = "changes";
+
 const json& default_values() {
     static const json all = [] {
         json values;
@@ -100,6 +103,7 @@ void Scenario::Settings::merge(const json& tree, const std::string& prefix, cons
             continue;
         }
         if (!given_at.empty()) lines[key] = given_at;
+        if (given_at == set_flag || given_at == changed_place) overrides.insert(key);
         if (used < steps.size()) {
             faults.attempt([&] {
                 set_part(values[key], {steps.begin() + static_cast<std::ptrdiff_t>(used), steps.end()}, item.value(),
@@ -130,7 +134,7 @@ void Scenario::Settings::apply(const std::vector<std::string>& settings, Faults&
             // The shell has taken the quotes off a word or a path; a list or table has to be valid.
             if (text.starts_with('[') || text.starts_with('{')) faults.add(error.what());
         }
-        merge(json{{std::string(trimmed(setting.substr(0, equals))), value}}, "", "--set", faults);
+        merge(json{{std::string(trimmed(setting.substr(0, equals))), value}}, "", set_flag, faults);
     }
 }
 
@@ -144,7 +148,10 @@ Scenario Scenario::from_file(const std::string& path, const std::vector<std::str
                 fmt::format("{}: longer than the limit of {} bytes for a scenario. Is this the right file?", path,
                             limits::scenario_bytes));
     }
-    return from_toml(text, std::filesystem::absolute(path).parent_path(), path, settings);
+    auto read = std::make_shared<Settings>(
+        *from_toml(text, std::filesystem::absolute(path).parent_path(), path, settings).settings_);
+    read->file = std::filesystem::absolute(path);
+    return Scenario(read);
 }
 
 Scenario Scenario::from_toml(const std::string& text, const std::string& folder, const std::string& origin,
@@ -168,6 +175,13 @@ Scenario Scenario::from_json(const std::string& text, const std::string& folder)
     return Scenario(empty).with(tree);
 }
 
+Scenario Scenario::from_record(const json& resolved) {
+    auto recorded = std::make_shared<Settings>();
+    Faults none;
+    recorded->merge(resolved, "", "", none);
+    return Scenario(recorded);
+}
+
 Scenario Scenario::defaults() {
     auto empty = std::make_shared<Settings>();
     empty->origin = "scenario";
@@ -178,6 +192,14 @@ Scenario Scenario::with(const json& changes) const {
     auto changed = std::make_shared<Settings>(*settings_);
     Faults faults;
     changed->merge(changes, "", changed->origin, faults);
+    changed->validate(faults);
+    return Scenario(changed);
+}
+
+Scenario Scenario::with_overrides(const json& changes) const {
+    auto changed = std::make_shared<Settings>(*settings_);
+    Faults faults;
+    changed->merge(changes, "", changed_place, faults);
     changed->validate(faults);
     return Scenario(changed);
 }
@@ -196,6 +218,10 @@ bool Scenario::has(std::string_view key) const {
 
 const json& Scenario::value(std::string_view key) const {
     return (has(key) ? settings_->values : default_values()).at(std::string(key));
+}
+
+bool Scenario::is_override(std::string_view key) const {
+    return has(key) && settings_->overrides.contains(key);
 }
 
 bool Scenario::is_map(std::string_view key) const {
@@ -278,6 +304,10 @@ bool Scenario::uses_store() const {
     return has("subsurface.geotop") && lower_case(texts("subsurface.geotop").front()).ends_with(".h5");
 }
 
+std::string Scenario::origin() const {
+    return settings_->origin;
+}
+
 std::string Scenario::place(std::string_view key) const {
     return settings_->place(key);
 }
@@ -295,6 +325,16 @@ std::vector<std::string> Scenario::input_files() const {
         }
     }
     return {files.begin(), files.end()};
+}
+
+std::vector<std::string> Scenario::all_files() const {
+    std::vector<std::string> files = input_files();
+    if (!settings_->file.empty()) files.push_back(settings_->file);
+    if (has("subsurface.soil_map")) {
+        for (const char* name : {"SoilProfiles.csv", "SoilHorizons.csv"})
+            files.push_back(std::filesystem::path(source("subsurface.soil_map").path).replace_filename(name));
+    }
+    return files;
 }
 
 std::string Scenario::fingerprint(const std::vector<std::string_view>& prefixes) const {

@@ -49,15 +49,20 @@ public:
     static Scenario from_toml(const std::string& text, const std::string& folder,
                               const std::string& origin = "scenario", const std::vector<std::string>& settings = {});
     static Scenario from_json(const std::string& text, const std::string& folder);
+    /// The scenario in a run.json, unchecked, as its files may be gone.
+    static Scenario from_record(const nlohmann::json& resolved);
     /// No key given. It names no subsurface, so it cannot run, but the stages' settings can start from it.
     static Scenario defaults();
 
     /// A copy with these keys, nested or dotted, replaced. Null removes a key.
     [[nodiscard]] Scenario with(const nlohmann::json& changes) const;
+    /// The same for keys that a user sets for one run, as `--set` does. A run warns of those that it does not use.
+    [[nodiscard]] Scenario with_overrides(const nlohmann::json& changes) const;
     [[nodiscard]] Scenario with_settings(const std::vector<std::string>& settings) const;
 
     /// Whether the key is given, not defaulted.
     [[nodiscard]] bool has(std::string_view key) const;
+    [[nodiscard]] bool is_override(std::string_view key) const;
     [[nodiscard]] bool is_map(std::string_view key) const;
     [[nodiscard]] bool is_schedule(std::string_view key) const;
     [[nodiscard]] const nlohmann::json& value(std::string_view key) const;
@@ -79,8 +84,12 @@ public:
     [[nodiscard]] int start_year() const { return integer("start_year"); }
     [[nodiscard]] int year_count() const { return integer("end_year") - start_year() + 1; }
     [[nodiscard]] bool uses_store() const;
+    /// Its file, or for an entry of a list its place there.
+    [[nodiscard]] std::string origin() const;
     [[nodiscard]] std::string place(std::string_view key) const;
     [[nodiscard]] std::vector<std::string> input_files() const;
+    /// Those, with the files that are read beside them and with its own.
+    [[nodiscard]] std::vector<std::string> all_files() const;
 
     /// The given keys that start with one of the prefixes, as text: equal text, equal settings.
     [[nodiscard]] std::string fingerprint(const std::vector<std::string_view>& prefixes) const;

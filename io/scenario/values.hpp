@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include <set>
+
 #include "base/diagnostics.hpp"
 #include "io/scenario/scenario.hpp"
 
@@ -11,6 +13,8 @@ namespace peatvox {
 struct Scenario::Settings {
     nlohmann::json values = nlohmann::json::object();       ///< by dotted key
     std::map<std::string, std::string, std::less<>> lines;  ///< where each key was given
+    std::set<std::string, std::less<>> overrides;           ///< keys that were set for this run alone
+    std::string file;                                       ///< empty if it was not read from one
     std::string origin;
     std::string folder;
 

@@ -105,6 +105,26 @@ std::vector<short> in_file_order(const VoxelTile& voxels, const Grid& tile, std:
     return values;
 }
 
+bool is_download(const std::string& path) {
+    try {
+        return NetcdfFile(path).text_attribute(nullptr, "title").find(". Extract of http") != std::string::npos;
+    } catch (const InputError&) {
+        return false;
+    }
+}
+
+/// The folder stays if the user keeps files there.
+void remove_tiles(const fs::path& folder) {
+    for (const fs::path& file : std::vector<fs::path>(fs::directory_iterator(folder), {})) {
+        const std::string stem = file.stem();
+        if (file.filename() == "ncrc" ||
+            (stem.size() == 32 && stem.find_first_not_of("0123456789abcdef") == std::string::npos))
+            fs::remove(file);
+    }
+    std::error_code ignored;
+    fs::remove(folder, ignored);
+}
+
 }  // namespace
 
 void fetch_geotop(const FetchRequest& request, Reporter& reporter) {
@@ -113,6 +133,7 @@ void fetch_geotop(const FetchRequest& request, Reporter& reporter) {
             fmt::format("--url {}: give an OPeNDAP address that starts with http:// or https://.", request.url));
     if (!(request.box[0] < request.box[2] && request.box[1] < request.box[3]))
         throw InputError("--bbox is empty. Give west, south, east, north in RD metres.");
+    FileGuard("fetch", {}, request.is_forced).check(request.path, [&] { return is_download(request.path); });
     const fs::path folder = request.path + ".tiles";
     fs::create_directories(folder);
     set_timeouts(folder);
@@ -174,7 +195,7 @@ void fetch_geotop(const FetchRequest& request, Reporter& reporter) {
         },
         reporter);
     move_into_place(draft, request.path);
-    fs::remove_all(folder);
+    remove_tiles(folder);
 }
 
 }  // namespace peatvox

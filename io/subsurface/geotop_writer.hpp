@@ -25,6 +25,7 @@ struct FetchRequest {
     std::string path;
     std::vector<std::string> variables{"lithok", "strat", "kans_1"};
     int retries = 5;
+    bool is_forced = false;  ///< it may replace a file that is no earlier download
 };
 
 /// Downloads over OPeNDAP in tiles, which wait in a folder beside the file so that a second call goes on from there.

@@ -41,6 +41,10 @@ void crop(Store& store, const Box& box, const std::string& path) {
 
 }  // namespace
 
+bool is_store(const std::string& path) {
+    return has_format(path, store_format);
+}
+
 void write_store(const std::string& path, const Store& store) {
     const Subsurface& subsurface = store.subsurface;
     const Grid& grid = subsurface.cells.grid();

@@ -21,6 +21,7 @@ struct Store {
     std::string settings_json = "{}";       ///< the scenario keys that named those maps
 };
 
+bool is_store(const std::string& path);
 void write_store(const std::string& path, const Store& store);
 Store read_store(const std::string& path, const std::optional<Box>& box);
 

@@ -66,6 +66,6 @@ class Result:
             attrs={"title": self.record["title"], "crs": "EPSG:28992"},
         )
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Writes the files that `peatvox run` would."""
-        self._session.write(self._run, os.fspath(folder))
+    def write(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Writes the files that `peatvox run` would. Only with `force` does it replace files that no run wrote."""
+        self._session.write(self._run, os.fspath(folder), force)

@@ -1,0 +1,77 @@
+#include "app/report/subject.hpp"
+
+#include <filesystem>
+
+#include "host/run_record.hpp"
+
+namespace peatvox {
+
+std::vector<Subject> Subject::all_in(const std::string& folder) {
+    const auto results = std::make_shared<const StoredResults>(folder, results_format_version);
+    std::vector<std::string> names = results->combinations();
+    const char* table = !names.empty()           ? "sweep_summary_percentiles.csv"
+                        : results->is_ensemble() ? "summary_percentiles.csv"
+                                                 : "summary.csv";
+    if (names.empty())
+        names.push_back(std::filesystem::weakly_canonical(folder + "/run.json").parent_path().filename());
+    std::vector<Subject> subjects(names.size());
+    for (StoredRow& row : results->rows(table)) {
+        Subject& subject = subjects.at(std::max(row.combination, 1) - 1);
+        subject.combination = row.combination;
+        if (row.values.contains("area_ha"))
+            subject.summary.push_back(std::move(row));  // a swept end_year leaves blanks
+    }
+    for (std::size_t index = 0; index < names.size(); ++index) {
+        if (subjects[index].summary.empty())
+            throw InputError(folder + ": its summary has no rows. Run the scenario again.");
+        subjects[index].results = results;
+        subjects[index].name = names[index];
+    }
+    return subjects;
+}
+
+Series Subject::series(const std::string& column) const {
+    Series line{name};
+    for (const StoredRow& row : summary) {
+        const double percentile = results->is_ensemble() ? row.values.at("percentile") : 50;
+        (percentile < 50 ? line.lows : percentile > 50 ? line.highs : line.values).push_back(row.values.at(column));
+        if (percentile == 50) line.years.push_back(row.year);
+    }
+    return line;
+}
+
+std::vector<StoredRow> Subject::last_rows() const {
+    std::vector<StoredRow> rows = results->rows(combination > 0          ? "sweep_percentiles.csv"
+                                                : results->is_ensemble() ? "percentiles.csv"
+                                                                         : "totals.csv",
+                                                last_year());
+    std::erase_if(rows, [&](const StoredRow& row) { return row.combination != combination; });
+    return rows;
+}
+
+std::shared_ptr<NetcdfFile> Subject::open_maps() const {
+    const std::string name = combination > 0 ? sweep_maps_name(combination) : "maps.nc";
+    const std::string path = results->folder() + "/" + name;
+    const std::vector<std::string> files = results->files();
+    return std::ranges::count(files, path) > 0 && std::filesystem::exists(path) ? std::make_shared<NetcdfFile>(path)
+                                                                                : nullptr;
+}
+
+std::optional<std::pair<Picture, int>> Subject::map(const std::string& variable, float sign) const {
+    const auto maps = open_maps();
+    const NetcdfVariable* found = maps ? maps->find(variable) : nullptr;
+    if (found == nullptr) return std::nullopt;
+    return std::pair{Picture::of(*netcdf_raster(maps, *found, found->shape[0]), sign),
+                     year_of(maps->days(*found, 0).back())};
+}
+
+bool Subject::shares_grid_with(const Subject& other) const {
+    const auto axes = [](const NetcdfFile& file) {
+        return std::pair{file.coordinates(file.get("x"), 0), file.coordinates(file.get("y"), 0)};
+    };
+    const auto own = open_maps();
+    const auto theirs = other.open_maps();
+    return own && theirs && axes(*own) == axes(*theirs);
+}
+
+}  // namespace peatvox
