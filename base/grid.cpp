@@ -77,6 +77,63 @@ bool is_inside(Point point, const std::vector<Point>& ring) {
     return inside;
 }
 
+bool looks_like_degrees(Point point) {
+    const auto [low, high] = std::minmax(point.x_m, point.y_m);
+    return low > 2 && low < 8 && high > 50 && high < 55;
+}
+
+namespace {
+
+/// The part of a ring on one side of a line along an axis. Where it falls apart, its pieces are joined along that line.
+std::vector<Point> clipped(const std::vector<Point>& ring, double Point::*axis, double line, double side) {
+    std::vector<Point> kept;
+    for (std::size_t index = 0; index < ring.size(); ++index) {
+        const Point from = ring[index == 0 ? ring.size() - 1 : index - 1];
+        const Point to = ring[index];
+        const double before = side * (from.*axis - line);
+        const double after = side * (to.*axis - line);
+        if (before * after < 0)
+            kept.push_back({std::lerp(from.x_m, to.x_m, before / (before - after)),
+                            std::lerp(from.y_m, to.y_m, before / (before - after))});
+        if (after >= 0) kept.push_back(to);
+    }
+    return kept;
+}
+
+/// `ring` counts in cells, and lies within `cells`, which is halved until it is one.
+void visit_overlaps(const std::vector<Point>& ring, Box cells, const std::function<void(int, int, double)>& visit) {
+    if (ring.size() < 3) return;
+    const int side = cells[2] - cells[0] >= cells[3] - cells[1] ? 0 : 1;
+    if (cells[side + 2] - cells[side] > 1) {
+        const double middle = std::floor((cells[side] + cells[side + 2]) / 2);
+        for (const double half : {-1, 1}) {
+            Box part = cells;
+            part[half < 0 ? side + 2 : side] = middle;
+            visit_overlaps(clipped(ring, side == 0 ? &Point::x_m : &Point::y_m, middle, half), part, visit);
+        }
+        return;
+    }
+    double twice = 0;
+    for (std::size_t index = 0; index < ring.size(); ++index) {
+        const Point from = ring[index == 0 ? ring.size() - 1 : index - 1];
+        twice += (from.x_m - ring[index].x_m) * (from.y_m + ring[index].y_m - 2 * cells[1]);
+    }
+    if (twice != 0) visit(static_cast<int>(cells[0]), static_cast<int>(cells[1]), std::abs(twice) / 2);
+}
+
+}  // namespace
+
+void for_each_overlap(const std::vector<Point>& ring, const Grid& grid,
+                      const std::function<void(int, int, double)>& visit) {
+    std::vector<Point> in_cells = ring;
+    for (Point& point : in_cells)
+        point = {(point.x_m - grid.west_m) / grid.cell_m, (point.y_m - grid.south_m) / grid.cell_m};
+    const Box all{0, 0, static_cast<double>(grid.columns), static_cast<double>(grid.rows)};
+    for (int edge = 0; edge < 4; ++edge)
+        in_cells = clipped(in_cells, edge % 2 == 0 ? &Point::x_m : &Point::y_m, all[edge], edge < 2 ? 1 : -1);
+    visit_overlaps(in_cells, all, visit);
+}
+
 std::vector<Grid> tiles_of(const Grid& grid, int columns, int rows) {
     std::vector<Grid> tiles;
     for (int row = 0; row < grid.rows; row += rows) {

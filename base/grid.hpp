@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -69,6 +70,13 @@ std::string box_text(const Box& box);
 inline double squared_distance_m2(Point a, Point b) {
     return (a.x_m - b.x_m) * (a.x_m - b.x_m) + (a.y_m - b.y_m) * (a.y_m - b.y_m);
 }
+/// Calls `visit(column, row, share)` with the share of each cell that lies inside a ring.
+void for_each_overlap(const std::vector<Point>& ring, const Grid& grid,
+                      const std::function<void(int, int, double)>& visit);
+
+/// Whether it can only be a longitude and latitude in the Netherlands, in either order.
+bool looks_like_degrees(Point point);
+
 bool is_inside(Point point, const std::vector<Point>& ring);
 
 }  // namespace peatvox

@@ -75,6 +75,23 @@ std::optional<double> parse_number(std::string_view text) {
     return sign * value;
 }
 
+std::optional<double> parse_number_or_class(std::string_view text) {
+    std::string numbers = lower_case(trimmed(text));
+    for (const std::string_view unit : {"meter", "m"}) {
+        if (numbers.ends_with(unit)) numbers.resize(numbers.size() - unit.size());
+    }
+    std::ranges::replace(numbers, ',', '.');
+    if (const auto single = parse_number(trimmed(numbers))) return single;
+    for (const std::string_view dash : {"-", "\xE2\x80\x93", " tot "}) {
+        const std::size_t at = numbers.find(dash);
+        if (at == std::string::npos) continue;
+        const auto low = parse_number(trimmed(std::string_view(numbers).substr(0, at)));
+        const auto high = parse_number(trimmed(std::string_view(numbers).substr(at + dash.size())));
+        if (low && high && *low <= *high) return std::midpoint(*low, *high);
+    }
+    return std::nullopt;
+}
+
 std::string nearest_name(std::string_view name, std::span<const std::string> known) {
     const std::string wanted = lower_case(name.substr(0, 200));
     const auto nearest = std::ranges::min_element(

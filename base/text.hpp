@@ -19,6 +19,9 @@ std::vector<std::string> split(std::string_view text, char separator);
 /// A finite number with a decimal point, and nothing else.
 std::optional<double> parse_number(std::string_view text);
 
+/// The same with either decimal mark and perhaps "m" or "meter", or the middle of a class such as "0,5 - 3 meter".
+std::optional<double> parse_number_or_class(std::string_view text);
+
 /// The known name that takes the fewest edits to reach.
 std::string nearest_name(std::string_view name, std::span<const std::string> known);
 

@@ -9,6 +9,7 @@ pkg_check_modules(FILE_FORMATS REQUIRED IMPORTED_TARGET netcdf libxxhash libisal
 pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy libhwy-contrib)
 pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
+find_library(UDUNITS udunits2 REQUIRED)
 find_path(TOML_INCLUDE_DIR toml++/toml.h REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 find_file(LEAFLET_JS leaflet/leaflet.min.js PATHS /usr/share/javascript REQUIRED)

@@ -33,7 +33,7 @@ enum Row : int {
     water_m3_kg,
     solids_m3_kg,
     // Of this year
-    dry_share,
+    dry_share,  ///< that can shrink
     log_stress_ratio,
     extended_rows,
 };
@@ -79,8 +79,9 @@ enum Row : int {
     followed_m,
     area_sunk_m,
     placed_fill_m,
-    lost_grades,  ///< of `peat_grade`
-    spare_kg_m2,  ///< organic matter that can go before it may lose another
+    settled_water_m,  ///< the mean depth, less what the layers then sank
+    lost_grades,      ///< of `peat_grade`
+    spare_kg_m2,      ///< organic matter that can go before it may lose another
     // Inputs. The two levels are GHG and GLG, or the summer and winter depth of the ditches.
     first_level_m,
     second_level_m,
@@ -95,6 +96,7 @@ enum Row : int {
     deep_m_year,
     oxidation_depth_m,
     no_oxidation_m,
+    no_shrinkage_m,
     peat_grade,   ///< at the start: 1 for peatland, 2 if its peat is thick too
     measured_mm,  ///< GreenhousePeat's subsidence times the organic volume fraction, or NaN
     in_level_area,

@@ -24,6 +24,7 @@ struct GroundCells {
     const Voxel* voxels = nullptr;
     const float* thickness_m = nullptr;       ///< per voxel, unless GeoTOP's
     const OrganicContent* organic = nullptr;  ///< per voxel of a profile table
+    const std::uint32_t* material = nullptr;  ///< per voxel of an Atlantis model with parameters by layer: its row
     PerCell<float> top_m;                     ///< of the voxels, above NAP
     PerCell<float> surface_m;                 ///< NaN: the top of the voxels
     PerCell<float> oxidation_depth_m;         ///< Atlantis's; NaN: the scenario's
@@ -36,6 +37,7 @@ struct WaterCells {
     PerCell<float> first_level_m, second_level_m, spacing_m, seepage_mm_day, infiltration, pressure_depth_m;
     PerCell<float> raise_m, indexation, drought_drop_m, fill_m, deep_mm;
     PerCell<float> no_oxidation_m;  ///< Atlantis's; NaN: the scenario's
+    PerCell<float> no_shrinkage_m;
     PerCell<std::uint32_t> level_area;
     PerCell<std::uint16_t> station;
 };

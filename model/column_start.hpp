@@ -50,6 +50,7 @@ PEATVOX_FUNCTION void set_column_inputs(const ColumnSource& source, std::size_t 
     set(column::deep_m_year, water.deep_mm[cell] / 1000);
     set(column::oxidation_depth_m, given_or(source.ground.oxidation_depth_m[cell], p.max_depth_m));
     set(column::no_oxidation_m, given_or(water.no_oxidation_m[cell], p.no_oxidation_m));
+    set(column::no_shrinkage_m, water.no_shrinkage_m[cell]);
 }
 
 }  // namespace peatvox

@@ -90,6 +90,7 @@ struct Parameters {
     bool has_yearly_maps{};
     bool atlantis_law{};
     bool consolidation{};
+    bool takes_stress_afresh{};
     bool shrinkage{};
     bool extended{};  ///< layers carry the fields of the processes beyond plain oxidation
 
@@ -117,7 +118,8 @@ struct YearForcing {
     bool is_first = false;       ///< the column's first year as land
     bool is_submerged = false;
     bool places_fill = false;
-    bool spare[3] = {};  ///< in place of padding, as the bytes are compared
+    bool awaits_indexation = false;  ///< between two of Atlantis's maps, of which the next follows all since the last
+    bool spare[2] = {};              ///< in place of padding, as the bytes are compared
 };
 
 /// Bounds over all years, from which follows how deep a group's columns must be cut.

@@ -181,7 +181,8 @@ private:
                 stretch_.lithoclass = content.fraction >= rules_.peat_fraction ? lithoclass::peat : lithoclass::clay;
         }
         if (rules_.needs_materials()) {
-            stretch_.material = material(stretch_.lithoclass);
+            stretch_.material = ground_.material != nullptr ? &rules_.materials.rows[ground_.material[index]]
+                                                            : material(stretch_.lithoclass);
             if (stretch_.share < 1) stretch_.rest = material(mineral_class(voxel));
             if (rules_.kind == SubsurfaceKind::atlantis) content = stretch_.material->organic;
         }

@@ -150,14 +150,16 @@ void wells_command(const Context& context) {
         throw InputError("--ground-level belongs to one well. Name one file.");
     Faults faults;
     nlohmann::json all = nlohmann::json::array();
+    // BRO's files are read together, as a series finds its ground level in the file of its well.
+    std::vector<std::vector<Source>> groups(1);
     for (const std::string& path : arguments.paths) {
+        const bool is_bro = path.ends_with(".xml") || path.find("GLD") != std::string::npos;
+        (is_bro ? groups.front() : groups.emplace_back())
+            .push_back({.path = path, .unit = arguments.unit, .ground_level_m = arguments.ground_level_m});
+    }
+    for (const std::vector<Source>& sources : groups) {
         faults.attempt([&] {
-            for (const Well& well :
-                 read_wells({.path = path, .ground_level_m = arguments.ground_level_m}, context.reporter)) {
-                if (well.depth_m.by_day.empty()) {
-                    context.reporter.warn(well.depth_m.subject + " has no readings.");
-                    continue;
-                }
+            for (const Well& well : read_wells(sources, context.reporter)) {
                 const WellStatistics statistics(well);
                 if (!arguments.as_json) print_well(well, statistics, year);
                 all.push_back({{"well", well.name},
@@ -166,7 +168,8 @@ void wells_command(const Context& context) {
                                {"hydrological_years", statistics.hydrological_years},
                                {"lowest_m", nlohmann::json::object()},
                                {"year", year},
-                               {"drop_m", statistics.drop_m(year)}});
+                               {"drop_m", statistics.drop_m(year)},
+                               {"dry_readings", well.dry}});
                 for (const auto& [low_year, depth_m] : statistics.lowest_m)
                     all.back()["lowest_m"][std::to_string(low_year)] = depth_m;
             }

@@ -45,6 +45,9 @@ std::vector<std::string> describe_map(const PreparedRun& setup, const Key& key, 
             covered +=
                 (key.name == "land_use.map" ? label != "0" : label.starts_with(overlay_mark)) ? map->values[entry] : 0;
         }
+    } else if (key.name == "ditches.polygons") {
+        covered =
+            cells - static_cast<double>(std::ranges::count(landscape.polygon_shares(source, reporter)->values, 0.0F));
     } else if (key.name == "ditches.lines") {
         covered =
             cells - static_cast<double>(std::ranges::count(landscape.line_lengths(source, reporter)->values, 0.0F));
@@ -52,7 +55,7 @@ std::vector<std::string> describe_map(const PreparedRun& setup, const Key& key, 
         for (std::size_t cell = 0; cell < landscape.cells().size(); ++cell)
             covered += setup.site.series && setup.site.series->has_data(cell) ? 1 : 0;
     } else {
-        if (key.name == "regions.map" && source.field.empty()) source.field = scenario.text("regions.field");
+        if (key.name == "regions.map") source = RegionSettings(scenario).map;
         const auto map =
             key.name == "subsurface.soil_map"
                 ? landscape.soil_map(scenario, reporter)

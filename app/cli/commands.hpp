@@ -24,6 +24,7 @@ struct Arguments {
     FetchRequest fetch;
     ServeOptions server;
     std::optional<double> ground_level_m;
+    std::string unit;
     int columns = 850'000;
     int year = 0;
     bool serves = false;

@@ -163,6 +163,7 @@ private:
         wells.add_option_function<double>(
             "--ground-level", [this](double level_m) { arguments.ground_level_m = level_m; },
             "m above NAP, for a file without it");
+        wells.add_option("--unit", arguments.unit, "m or cm, for levels whose header names no unit");
         wells.add_flag("--json", arguments.as_json, "Print JSON");
     }
 

@@ -66,6 +66,7 @@ void list_ground(const Site& site, const ColumnSource& source, std::vector<CellA
     ground.per_voxel("voxels", site.landscape, &GroundCells::voxels);
     ground.per_voxel("thickness", site.landscape, &GroundCells::thickness_m);
     ground.per_voxel("organic", site.soils, &GroundCells::organic);
+    ground.per_voxel("material", site.soils, &GroundCells::material);
     ground.per_cell("top", site.landscape, &GroundCells::top_m);
     ground.per_cell("grid index", site.landscape, &GroundCells::grid_index);
     ground.per_cell("oxidation depth", site.landscape, &GroundCells::oxidation_depth_m);
@@ -86,7 +87,8 @@ void list_water(const Site& site, const ColumnSource& source, std::vector<CellAr
                                        {"drought drop", &WaterCells::drought_drop_m},
                                        {"fill", &WaterCells::fill_m},
                                        {"deep subsidence", &WaterCells::deep_mm},
-                                       {"no oxidation", &WaterCells::no_oxidation_m}})
+                                       {"no oxidation", &WaterCells::no_oxidation_m},
+                                       {"no shrinkage", &WaterCells::no_shrinkage_m}})
         water.per_cell(name, site.water, member);
     water.per_cell("level area", site.water, &WaterCells::level_area);
     water.per_cell("station", site.water, &WaterCells::station);

@@ -142,6 +142,7 @@ std::vector<Draft> scenario_years(const ForcingSettings& settings, const Site& s
         }
         if (!is_drought_year(settings, index)) draft.forcing.drought_drop_m = {0, 0};
         if (settings.has_indexation_maps) draft.forcing.indexation = {};
+        draft.forcing.awaits_indexation = settings.has_indexation_maps && !site.water->yearly.indexation.contains(year);
         if (site.series) draft.forcing.series_year = site.series->year_index(index);
         draft.warming_c = settings.warming_c.at(year);
         draft.record_year = records[index];
@@ -162,6 +163,7 @@ void apply_measure(const MeasureAmounts& measure, const Period& period, int firs
             if (!level.adds_up) adjustment = {0, 0};
             adjustment.add += static_cast<float>(schedule->at(year));
         }
+        if (measure.levels.indexation) draft.forcing.awaits_indexation = false;
         if (measure.warming_c) draft.warming_c += static_cast<float>(measure.warming_c->at(year));
         if (measure.infiltration) draft.forcing.infiltration = {0, infiltration_code(*measure.infiltration)};
         if (measure.weather_years) draft.record_year = records[index];

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/files/units.hpp"
 #include "io/maps/map_stack.hpp"
 
 namespace peatvox {
@@ -17,8 +18,11 @@ std::map<int, std::vector<float>> by_year(const std::string& path, const char* v
     std::map<int, std::vector<float>> years;
     std::map<int, float> counts;
     std::size_t blank = 0;
+    const auto factor =
+        static_cast<float>(factor_to(averages ? "1" : "m", stack.unit(), fmt::format("{}: {}", path, variable)));
     for (const auto& [day, number] : stack.days()) {
-        const std::vector<float> values = stack.read(number, cells);
+        std::vector<float> values = stack.read(number, cells);
+        for (float& value : values) value *= factor;
         std::vector<float>& sums = years.try_emplace(year_of(day), cells.size()).first->second;
         const float count = ++counts[year_of(day)];
         for (std::size_t cell = 0; cell < cells.size(); ++cell) {
@@ -31,8 +35,9 @@ std::map<int, std::vector<float>> by_year(const std::string& path, const char* v
         }
     }
     if (blank == stack.days().size() * cells.size())
-        throw InputError(
-            fmt::format("{}: {} misses the area: it has no data on any cell. Check its grid.", path, variable));
+        throw InputError(fmt::format(
+            "{}: {} has no data on any cell: it lies elsewhere, or is blank. Check its grid and its no-data value.",
+            path, variable));
     if (blank > 0)
         reporter.warn(fmt::format("{}: {} values of {} are blank; as in Atlantis, nothing changes there.", path, blank,
                                   variable));

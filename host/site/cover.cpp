@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <filesystem>
 #include <numeric>
 #include <utility>
 
@@ -23,7 +24,8 @@ struct Meaning {
 };
 
 Legend legend_of(const CoverSettings& settings) {
-    return settings.legend.path.empty() ? lgn_legend() : read_legend(settings.legend.path);
+    return settings.legend.path.empty() ? built_in_legend(settings.legend.word == "lgn4")
+                                        : read_legend(settings.legend.path);
 }
 
 LandUse only_use_of(const CoverSettings& settings) {
@@ -33,7 +35,7 @@ LandUse only_use_of(const CoverSettings& settings) {
 /// The land use of what the maps leave blank, if there is one.
 std::optional<LandUse> filler_of(const CoverSettings& settings) {
     if (!settings.map.is_given && !settings.target_types.is_given) return only_use_of(settings);
-    const std::string& name = settings.map.fill_name;
+    const std::string name = settings.map.in_turn().back().fill_name;
     if (name.empty()) return std::nullopt;
     const auto by_code = look_up(legend_of(settings), name);
     return by_code ? *by_code : land_use_named(name, settings.map.place + ", fill");
@@ -71,8 +73,8 @@ std::vector<Meaning> meanings_of(const AlignedMap& map, const CoverSettings& set
     return meanings;
 }
 
-/// The share of each cell that is ditch.
-Field ditch_shares(const CoverSettings& settings, Landscape& landscape, Reporter& reporter) {
+/// The share of each cell that is ditch, by a map of that or by lines.
+Field line_shares(const CoverSettings& settings, Landscape& landscape, Reporter& reporter) {
     if (settings.ditch_share.is_given) return landscape.field(settings.ditch_share, reporter);
     if (!settings.ditch_lines.is_given) return {};
     const Source& lines = settings.ditch_lines;
@@ -83,8 +85,9 @@ Field ditch_shares(const CoverSettings& settings, Landscape& landscape, Reporter
     const auto lengths = landscape.line_lengths(lines, reporter);
     const std::vector<float>& length_m = lengths->values;
     if (std::ranges::all_of(length_m, [](float length) { return length == 0; }))
-        reporter.warn(fmt::format("{}: no line of {} crosses the area. Check its extent and coordinate system.",
-                                  lines.place, lines.path));
+        reporter.warn(
+            fmt::format("{}: no chosen line of {} crosses the area. Check where, its extent and its coordinate system.",
+                        lines.place, lines.path));
     const auto cell_m2 = static_cast<float>(landscape.cells().grid().cell_ha() * 1e4);
     Field shares{0, large_array<float>(length_m.size())};
     parallel_ranges(length_m.size(), [&](std::size_t begin, std::size_t end) {
@@ -92,6 +95,31 @@ Field ditch_shares(const CoverSettings& settings, Landscape& landscape, Reporter
             shares.values[cell] = length_m[cell] > 0 ? length_m[cell] * (width_m[cell] / cell_m2) : length_m[cell];
     });
     return shares;
+}
+
+Field polygon_ditch_shares(const CoverSettings& settings, Landscape& landscape, Reporter& reporter) {
+    const Source& polygons = settings.ditch_polygons;
+    if (polygons.path.empty()) return {};
+    Field shares{0, landscape.polygon_shares(polygons, reporter)->values};
+    if (std::ranges::max(shares.values) == 0)
+        reporter.warn(fmt::format(
+            "{}: no chosen polygon of {} lies in the area. Check where, its extent and its coordinate system.",
+            polygons.place, polygons.path));
+    return shares;
+}
+
+/// Up to LGN5, code 44 is wet peat meadow and 45 is any open nature. Later editions have no 44, and 45 is grassland.
+void check_lgn_edition(const AlignedMap& map, const CoverSettings& settings) {
+    if (!settings.legend.path.empty() || settings.legend.word == "lgn4") return;
+    const auto has = [&](const char* code) { return std::ranges::count(map.labels, code) > 0; };
+    const std::string name = name_key(std::filesystem::path(settings.map.path).stem().string());
+    const bool is_named_old = name.starts_with("lgn3") || name.starts_with("lgn4") || name.starts_with("lgn5");
+    if (has("44") || (has("45") && is_named_old)) {
+        throw InputError(
+            fmt::format("{}: {} is, by its {}, an older edition of LGN such as LGN4, in which code 45 means something "
+                        "else. Give land_use.legend = \"lgn4\".",
+                        settings.map.place, settings.map.path, has("44") ? "code 44" : "name"));
+    }
 }
 
 /// One cell's shares by land use, while they are being put together.
@@ -152,9 +180,11 @@ Cover::Cover(const CoverSettings& settings, Landscape& landscape, Reporter& repo
     const auto map = settings.map.is_given || settings.target_types.is_given
                          ? landscape.land_use_shares(settings, reporter)
                          : nullptr;
+    if (map) check_lgn_edition(*map, settings);
     const std::vector<Meaning> meanings = map ? meanings_of(*map, settings, cells) : std::vector<Meaning>();
     const std::optional<LandUse> filler = filler_of(settings);
-    const Field ditches = ditch_shares(settings, landscape, reporter);
+    const Field ditches = line_shares(settings, landscape, reporter);
+    const Field drawn = polygon_ditch_shares(settings, landscape, reporter);
     const double bank_ratio = settings.bank_ratio;
 
     ranges_.resize(range_count(cells.size()));
@@ -187,7 +217,7 @@ Cover::Cover(const CoverSettings& settings, Landscape& landscape, Reporter& repo
             if (std::isnan(ditches[cell]) && mix.land > 0) {
                 mix = {};
                 rest = 1;
-            } else if (mix.land > 0 && !mix.cut_ditches(ditches[cell] * (1 - rest), bank_ratio)) {
+            } else if (mix.land > 0 && !mix.cut_ditches((ditches[cell] + drawn[cell]) * (1 - rest), bank_ratio)) {
                 ++crowded;
             }
             missing_cells += rest;

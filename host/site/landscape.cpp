@@ -23,9 +23,14 @@ namespace fs = std::filesystem;
 /// How a map was read, and from which file name.
 std::string map_identity(const char* kind, const std::vector<Source>& sources) {
     std::string identity = kind;
-    for (const Source& source : sources)
-        identity += fmt::format("|{}|{}|{}|{}|{}", fs::path(source.path).filename().string(), source.band,
-                                source.variable, source.layer, source.field);
+    for (const Source& listed : sources) {
+        for (const Source& source : listed.in_turn()) {
+            identity += fmt::format("|{}|{}|{}|{}|{}", fs::path(source.path).filename().string(), source.band,
+                                    source.variable, source.layer, source.field);
+            if (!(source.where + source.sql).empty()) identity += "|" + checksum(source.where + "|" + source.sql);
+            if (source.fill && kind == std::string_view("lines")) identity += fmt::format("|{}", *source.fill);
+        }
+    }
     return identity;
 }
 
@@ -54,16 +59,6 @@ std::string stored_map_key(const char* kind, const std::vector<Source>& sources)
     return map_identity(kind, sources) + "\n" + joined_paths(sources);
 }
 
-double unit_factor(std::string_view key_unit, const std::string& given, const std::string& declared) {
-    const auto metres = [](std::string_view unit) -> double {
-        const std::string length = lower_case(unit.substr(0, unit.find_first_of("/ ")));
-        return length == "m" ? 1 : length == "cm" ? 0.01 : length == "mm" ? 0.001 : 0;
-    };
-    const std::string& unit = given.empty() ? declared : given;
-    if (unit == "%" && key_unit.empty()) return 0.01;
-    return metres(unit) > 0 && metres(key_unit) > 0 ? metres(unit) / metres(key_unit) : 1;
-}
-
 Landscape::Landscape(const LandscapeSettings& settings, bool for_store, Reporter& reporter)
     : files_(settings.files), is_from_store_(settings.is_store) {
     if (is_from_store_) {
@@ -77,7 +72,7 @@ Landscape::Landscape(const LandscapeSettings& settings, bool for_store, Reporter
                             "it from a file that has them.",
                             path));
     } else if (files_.profile.is_given) {
-        store_.subsurface = read_profile(files_.profile.path, files_.location);
+        store_.subsurface = read_profile(files_.profile.path, files_.location, reporter);
     } else if (files_.atlantis.is_given) {
         store_.subsurface = read_atlantis(files_.atlantis.path, files_.box, reporter);
     } else {
@@ -95,14 +90,23 @@ Subsurface Landscape::read_geotop(const LandscapeSettings& settings, bool for_st
                           settings.needs_probability ? Need::yes : otherwise};
     has_looked_for_units_ = request.units != Need::no;
     const Input& surface = settings.surface;
-    AlignedMap on_grid;
+    std::vector<std::pair<Source, AlignedMap>> on_grid;
     if (surface.is_given) {
         request.surface_m = [&](const Grid& grid) {
-            if (!surface.path.empty()) on_grid = align_values(surface, Cells::all_of(grid), reporter);
-            std::vector<float> levels_m =
-                surface.path.empty() ? std::vector(grid.size(), static_cast<float>(surface.value)) : on_grid.values;
-            const auto factor = static_cast<float>(unit_factor("m", surface.unit, on_grid.unit));
-            for (float& level_m : levels_m) level_m *= factor;
+            std::vector<float> levels_m(grid.size(), NAN);
+            for (const Source& source : surface.in_turn()) {
+                AlignedMap map{
+                    .values = std::vector(source.path.empty() ? grid.size() : 0, static_cast<float>(source.value))};
+                try {
+                    if (!source.path.empty())
+                        on_grid.emplace_back(source, map = align_values(source, Cells::all_of(grid), reporter));
+                } catch (const BlankMap&) {
+                    if (surface.otherwise.empty()) throw;
+                }
+                const auto factor = static_cast<float>(MapMeaning(*surface.key, source, map.unit).factor);
+                for (std::size_t at = 0; at < map.values.size(); ++at)
+                    levels_m[at] = given_or(levels_m[at], map.values[at] * factor);
+            }
             return levels_m;
         };
     }
@@ -114,8 +118,8 @@ Subsurface Landscape::read_geotop(const LandscapeSettings& settings, bool for_st
                          " lists several files, which only CSV allows. Name one netCDF file.");
     Subsurface subsurface =
         is_netcdf ? read_geotop_netcdf(paths.front(), request, reporter) : read_geotop_csv(paths, request, reporter);
-    if (!surface.path.empty())
-        aligned("values", {surface}, reporter, [&] { return on_grid.subset(subsurface.cells.indices()); });
+    for (const auto& read : on_grid)
+        aligned("values", {read.first}, reporter, [&] { return read.second.subset(subsurface.cells.indices()); });
     return subsurface;
 }
 
@@ -152,7 +156,9 @@ std::shared_ptr<const AlignedMap> Landscape::aligned(const char* kind, const std
                                                      Reporter& reporter, const std::function<AlignedMap()>& align) {
     std::string checksums;
     const Source* missing = nullptr;
-    for (const Source& source : sources) {
+    std::vector<Source> files;
+    for (const Source& source : sources) std::ranges::copy(source.in_turn(), std::back_inserter(files));
+    for (const Source& source : files) {
         if (source.path.empty()) continue;
         if (!fs::exists(source.path)) missing = &source;
         for (const std::string& path : with_sidecars(source.path)) checksums += checksum(path);
@@ -186,22 +192,40 @@ std::shared_ptr<const AlignedMap> Landscape::aligned(const char* kind, const std
 }
 
 Field Landscape::field(const Input& input, Reporter& reporter) {
-    return read_field(input, nullptr, reporter);
+    return read_listed(input, nullptr, reporter);
 }
 
 Field Landscape::field_below(const Input& surface, const Input& input, Reporter& reporter) {
-    if (input.reference != "nap" || input.key == surface.key) return field(input, reporter);
-    const Field ground_m = ground_level_m(surface, reporter);
-    return read_field(input, &ground_m, reporter);
+    return read_listed(input, &surface, reporter);
 }
 
-Field Landscape::read_field(const Input& source, const Field* ground_m, Reporter& reporter) {
-    const Key& key = *source.key;
+Field Landscape::read_listed(const Input& input, const Input* surface, Reporter& reporter) {
+    if (input.otherwise.empty()) return read_field(input, *input.key, surface, reporter);
+    Field all{NAN, std::vector<float>(cells().size(), NAN)};
+    std::vector<std::string> blanks;
+    for (Source source : input.in_turn()) {
+        source.keeps_sign = input.keeps_sign;
+        try {
+            const Field own = read_field(source, *input.key, surface, reporter);
+            for (std::size_t cell = 0; cell < all.values.size(); ++cell)
+                all.values[cell] = given_or(all.values[cell], own[cell]);
+        } catch (const BlankMap& blank) {
+            blanks.emplace_back(blank.what());
+        }
+    }
+    if (blanks.size() > input.otherwise.size()) throw BlankMap(blanks.back());
+    for (const std::string& blank : blanks) reporter.warn(blank);
+    return all;
+}
+
+Field Landscape::read_field(const Source& source, const Key& key, const Input* surface, Reporter& reporter) {
     const auto map = source.path.empty() ? nullptr : aligned("values", {source}, reporter, [&] {
         return align_values(source, cells(), reporter);
     });
-    const double factor = unit_factor(key.unit, source.unit, map ? map->unit : "");
-    const bool is_level = ground_m != nullptr;
+    const MapMeaning meaning(key, source, map ? map->unit : "");
+    const double factor = meaning.factor;
+    const bool is_level = meaning.is_level && surface != nullptr;
+    const Field ground_m = is_level ? ground_level_m(*surface, reporter) : Field{};
     Field field;
     field.values = large_array<float>(map || is_level ? cells().size() : 1);
     const auto lowest = static_cast<float>(key.lowest);
@@ -209,7 +233,7 @@ Field Landscape::read_field(const Input& source, const Field* ground_m, Reporter
     const double fill = source.fill.value_or(NAN);
     parallel_ranges(field.values.size(), [&](std::size_t begin, std::size_t end) {
         const float* mapped = map ? map->values.data() : nullptr;
-        const PerCell<float> ground = is_level ? ground_m->view() : PerCell<float>{};
+        const PerCell<float> ground = ground_m.view();
         const std::span values = std::span(field.values).subspan(begin, end - begin);
         if (mapped != nullptr && !is_level && !source.fill) {
             if (scale_within(mapped + begin, factor, lowest, highest, values)) return;
@@ -267,7 +291,12 @@ std::shared_ptr<const AlignedMap> Landscape::land_use_shares(const CoverSettings
 }
 
 std::shared_ptr<const AlignedMap> Landscape::line_lengths(const Source& source, Reporter& reporter) {
-    return aligned("lines", {source}, reporter, [&] { return AlignedMap{line_lengths_m(source, cells())}; });
+    return aligned("lines", {source}, reporter, [&] { return AlignedMap{line_lengths_m(source, cells(), reporter)}; });
+}
+
+std::shared_ptr<const AlignedMap> Landscape::polygon_shares(const Source& source, Reporter& reporter) {
+    return aligned("polygons", {source}, reporter,
+                   [&] { return AlignedMap{peatvox::polygon_shares(source, cells(), reporter)}; });
 }
 
 std::shared_ptr<const AlignedMap> Landscape::soil_map(const SoilSettings& settings, Reporter& reporter) {

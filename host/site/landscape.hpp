@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 
+#include "host/site/map_units.hpp"
 #include "io/scenario/site_settings.hpp"
 #include "io/subsurface/store.hpp"
 #include "model/cell_table.hpp"
@@ -56,6 +57,7 @@ public:
     std::shared_ptr<const AlignedMap> extents(const Source& source, Reporter& reporter);
     std::shared_ptr<const AlignedMap> land_use_shares(const CoverSettings& settings, Reporter& reporter);
     std::shared_ptr<const AlignedMap> line_lengths(const Source& source, Reporter& reporter);
+    std::shared_ptr<const AlignedMap> polygon_shares(const Source& source, Reporter& reporter);
     std::shared_ptr<const AlignedMap> soil_map(const SoilSettings& settings, Reporter& reporter);
     /// The surface map, or else the top of the voxels.
     Field ground_level_m(const Input& surface, Reporter& reporter);
@@ -69,7 +71,8 @@ public:
 private:
     std::shared_ptr<const AlignedMap> aligned(const char* kind, const std::vector<Source>& sources, Reporter& reporter,
                                               const std::function<AlignedMap()>& align);
-    Field read_field(const Input& source, const Field* ground_m, Reporter& reporter);
+    Field read_listed(const Input& input, const Input* surface, Reporter& reporter);
+    Field read_field(const Source& source, const Key& key, const Input* surface, Reporter& reporter);
     Subsurface read_geotop(const LandscapeSettings& settings, bool for_store, Reporter& reporter);
 
     Store store_;
@@ -82,8 +85,5 @@ private:
 
 /// The name in `Store::maps` of the map that these files give when read as `kind`.
 std::string stored_map_key(const char* kind, const std::vector<Source>& sources);
-
-/// How many of `key_unit` go into one of the unit that the user gave, or else that the file declares.
-double unit_factor(std::string_view key_unit, const std::string& given, const std::string& declared);
 
 }  // namespace peatvox

@@ -10,7 +10,7 @@
 
 namespace peatvox {
 namespace embedded {
-extern const std::string_view lgn_legend;
+extern const std::string_view lgn_legend, dutch_classes, management_types;
 }
 
 namespace {
@@ -51,6 +51,15 @@ std::string code_key(std::string_view code) {
     return number ? fmt::format("{:.15g}", *number) : name_key(code);
 }
 
+/// From one of our tables of code, description and land use. What the legend has already stays.
+void add_codes(std::string_view table, Legend& legend) {
+    for (const std::string& line : split(table.substr(table.find('\n')), '\n')) {
+        const std::vector<std::string> cells = split(line, ',');
+        if (cells.size() > 1)
+            legend.try_emplace(code_key(cells.front()), land_use_named(cells.back(), "a built-in legend"));
+    }
+}
+
 }  // namespace
 
 std::vector<LandUse> land_uses_named(std::string_view name, const std::string& place) {
@@ -80,6 +89,17 @@ Legend lgn_legend() {
     return legend;
 }
 
+Legend built_in_legend(bool is_lgn4) {
+    Legend legend = lgn_legend();
+    if (is_lgn4) {
+        legend["44"] = meadowbird;
+        legend["45"] = other;
+    }
+    add_codes(embedded::dutch_classes, legend);
+    add_codes(embedded::management_types, legend);
+    return legend;
+}
+
 Legend read_legend(const std::string& path) {
     Table table(path, {"code|target_type", "land_use|habitat"});
     const std::size_t code = table.column("code|target_type");
@@ -104,6 +124,7 @@ Legend target_type_legend(const std::string& path) {
                                      {"lv3.1|lv3.2", open_water}}) {
         for (const std::string& code : split(codes, '|')) legend.try_emplace(code_key(code), use);
     }
+    add_codes(embedded::management_types, legend);
     return legend;
 }
 

@@ -18,8 +18,10 @@ std::optional<LandUse> find_land_use(std::string_view name);
 /// Land uses by `name_key` of a map's code.
 using Legend = std::map<std::string, LandUse>;
 Legend lgn_legend();
+/// LGN, with the words of BRP and BGT and the nature management types. Their land uses are model-labelled.
+Legend built_in_legend(bool is_lgn4);
 Legend read_legend(const std::string& path);
-/// The nature target types of the habitat study, and any from the user's table.
+/// The nature target types of the habitat study, the management types, and any from the user's table.
 Legend target_type_legend(const std::string& path);
 std::optional<LandUse> look_up(const Legend& legend, std::string_view code);
 

@@ -70,8 +70,9 @@ Regions::Regions(const RegionSettings& settings, Landscape& landscape, Reporter&
         return;
     }
     const auto map = landscape.classes(source, FieldUse::names, reporter);
-    std::string outside = source.fill_name.empty() ? "outside" : source.fill_name;
-    while (source.fill_name.empty() && std::ranges::count(map->labels, outside) > 0) outside += " (no region)";
+    const std::string fill_name = source.in_turn().back().fill_name;
+    std::string outside = fill_name.empty() ? "outside" : fill_name;
+    while (fill_name.empty() && std::ranges::count(map->labels, outside) > 0) outside += " (no region)";
     std::vector<std::string> labels = map->labels;
     labels.push_back(outside);
     const auto label_of = [&](std::uint32_t code) { return std::min<std::size_t>(code, labels.size() - 1); };
@@ -96,7 +97,7 @@ Regions::Regions(const RegionSettings& settings, Landscape& landscape, Reporter&
         for (const std::size_t label : same) region_of_label[label] = names_.size();
         names_.push_back(std::get<std::string>(order));
     }
-    if (is_used.back() != 0 && source.fill_name.empty() && outside != "outside")
+    if (is_used.back() != 0 && fill_name.empty() && outside != "outside")
         reporter.warn(fmt::format("{} has a region named outside, so the land in no region is called {}.", source.place,
                                   in_quotes(outside)));
     warn_of_missing_land(source, names_, landscape, reporter);

@@ -66,10 +66,11 @@ private:
 Soils::Soils(const SoilSettings& settings, const std::shared_ptr<Landscape>& landscape, Reporter& reporter)
     : landscape_(landscape),
       subsurface_(&landscape->subsurface()),
-      materials_(settings.materials),
+      materials_(settings.materials, *subsurface_),
       rules_(read_soil_rules(settings, *subsurface_)),
       lacks_default_rate_(rules_.uses_atlantis_law && !settings.has_atlantis_rate),
       summaries_(large_array<SoilSummary>(subsurface_->cells.size())) {
+    if (!materials_.warning().empty()) reporter.warn(materials_.warning());
     const OrganicDensity density(settings.materials);
     read_organic_contents(settings, density);
     if (settings.surface.is_given && subsurface_->kind != Kind::atlantis)
@@ -140,6 +141,7 @@ GroundCells Soils::ground() const {
             .voxels = subsurface_->voxels.data(),
             .thickness_m = subsurface_->thickness_m.empty() ? nullptr : subsurface_->thickness_m.data(),
             .organic = by_voxel_.empty() ? nullptr : by_voxel_.data(),
+            .material = materials_.row_of_voxel().empty() ? nullptr : materials_.row_of_voxel().data(),
             .top_m = per_cell(subsurface_->top_m, 0),
             .surface_m = surface_m_.view(),
             .oxidation_depth_m = per_cell(subsurface_->oxidation_depth_m, NAN),

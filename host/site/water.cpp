@@ -8,6 +8,7 @@
 #include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "host/site/atlantis_forcing.hpp"
+#include "host/site/position.hpp"
 #include "io/scenario/keys.hpp"
 #include "model/batch.hpp"
 
@@ -78,7 +79,7 @@ Field read_infiltration(const Input& source, Landscape& landscape, Reporter& rep
     if (source.path.empty()) return {infiltration_code(source.word)};
     const auto map = landscape.classes(source, FieldUse::names, reporter);
     std::vector<std::string> labels = map->labels;
-    labels.push_back(source.fill_name);
+    labels.push_back(source.in_turn().back().fill_name);
     std::vector<float> codes;
     for (const std::string& label : labels) {
         codes.push_back(infiltration_code(label));
@@ -92,18 +93,31 @@ Field read_infiltration(const Input& source, Landscape& landscape, Reporter& rep
     return field;
 }
 
-void assign_stations(Water& water, const Cells& cells) {
+/// Many of KNMI's stations do not measure all three.
+bool measures_all(const WeatherStation& station) {
+    return !station.rain_m.by_day.empty() && !station.evaporation_m.by_day.empty() &&
+           !station.temperature_c.by_day.empty();
+}
+
+void assign_stations(Water& water, const Cells& cells, Reporter& reporter) {
     if (water.stations->size() < 2) return;
+    constexpr double far_station_m = 200'000;
+    const bool has_choice = std::ranges::any_of(*water.stations, measures_all);
     for (const WeatherStation& station : *water.stations) {
+        if (has_choice && !measures_all(station)) {
+            reporter.warn(station.name + " has no rain, evaporation or temperature at all, and is left out.");
+            continue;
+        }
         if (!station.location)
             throw InputError(station.name +
                              ": has no coordinates, which a choice among several stations needs. Give them in RD as { "
                              "path = \"...\", x = ..., y = ... }.");
+        check_position(*station.location, station.name, cells.grid(), far_station_m, reporter);
     }
     for (std::size_t cell = 0; cell < cells.size(); ++cell) {
         const Point centre = cells.centre(cell);
         const auto nearest = std::ranges::min_element(*water.stations, {}, [&](const WeatherStation& station) {
-            return squared_distance_m2(centre, *station.location);
+            return has_choice && !measures_all(station) ? INFINITY : squared_distance_m2(centre, *station.location);
         });
         water.nearest_station.push_back(nearest - water.stations->begin());
     }
@@ -220,6 +234,7 @@ WaterCells Water::view(const Subsurface& subsurface) const {
             .fill_m = fill_m.view(),
             .deep_mm = deep_mm.view(),
             .no_oxidation_m = per_cell(subsurface.no_oxidation_m, NAN),
+            .no_shrinkage_m = per_cell(subsurface.no_shrinkage_m, 0),
             .level_area = per_cell(level_areas, no_index),
             .station = per_cell(nearest_station, 0)};
 }
@@ -234,7 +249,7 @@ Water::Water(const WaterSettings& settings, Landscape& landscape, const Soils& s
     if (mode != WaterMode::seasonal) {
         reader.faults.attempt([&] {
             stations = known_stations.get(settings.weather, [&] { return read_stations(settings.weather); });
-            assign_stations(*this, cells);
+            assign_stations(*this, cells, reporter);
         });
     }
     reader.read(raise_m, settings.raise_m);

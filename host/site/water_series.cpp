@@ -7,8 +7,8 @@
 #include <numeric>
 
 #include "base/limits.hpp"
-#include "base/memo.hpp"
-#include "io/maps/map_stack.hpp"
+#include "host/site/head_maps.hpp"
+#include "host/site/position.hpp"
 #include "io/water/wells.hpp"
 #include "model/forcing.hpp"
 
@@ -18,6 +18,8 @@ namespace {
 constexpr DailySeries::Gaps gaps{longest_well_gap_days,
                                  "Supply a record that has these days, or choose other years with groundwater.years."};
 constexpr std::size_t nearest_wells = 8;
+constexpr double deepest_peat_water_m = 5;
+constexpr double far_well_m = 30'000;
 
 /// Turns a year of daily depths at many places into the rows of its spans. `depths_on(day)` gives one depth per place.
 template <class DepthsOn>
@@ -51,6 +53,30 @@ void sample_year(int days, std::size_t places, DepthsOn depths_on, float* rows, 
     }
 }
 
+/// Peat does not lie above water this deep, so a well that speaks for it most likely holds centimetres.
+void check_deep_wells(const std::vector<Well>& wells, const Cells& cells, const Soils& soils, Reporter& reporter) {
+    if (std::ranges::none_of(wells, [](const Well& well) { return well.mean_depth_m() > deepest_peat_water_m; }))
+        return;
+    std::vector<bool> is_nearest(wells.size());
+    for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+        if (!soils[cell].is_peatland) continue;
+        const auto nearest = std::ranges::min_element(wells, {}, [&](const Well& well) {
+            return squared_distance_m2(well.location.value_or(Point{}), cells.centre(cell));
+        });
+        is_nearest[nearest - wells.begin()] = true;
+    }
+    for (std::size_t index = 0; index < wells.size(); ++index) {
+        const Well& well = wells[index];
+        if (well.mean_depth_m() <= deepest_peat_water_m) continue;
+        const std::string finding = fmt::format("{} has its water {:.1f} m deep on average, which peat does not have.",
+                                                well.depth_m.subject, well.mean_depth_m());
+        if (is_nearest[index] && !well.is_unit_sure)
+            throw InputError(finding +
+                             " Are these centimetres? Say what they are, as { path = \"...\", unit = \"cm\" }.");
+        reporter.warn(finding + " It deepens the water of the peat near it: check its ground level, or leave it out.");
+    }
+}
+
 }  // namespace
 
 std::vector<int> replayed_years(const Period& period, const std::vector<int>& cycle) {
@@ -71,19 +97,19 @@ WaterSeries::WaterSeries(const SeriesSettings& settings, Landscape& landscape, c
     if (settings.heads.is_given) {
         read_heads(settings, landscape, soils, reporter);
     } else {
-        read_well_files(settings, reporter);
+        read_well_files(settings, landscape.cells(), soils, reporter);
     }
 }
 
-void WaterSeries::read_well_files(const SeriesSettings& settings, Reporter& reporter) {
-    std::vector<Well> wells;
+void WaterSeries::read_well_files(const SeriesSettings& settings, const Cells& cells, const Soils& soils,
+                                  Reporter& reporter) {
+    const std::vector<Well> wells =
+        read_wells(std::vector<Source>(settings.wells.value.begin(), settings.wells.value.end()), reporter);
+    if (wells.empty())
+        throw InputError(settings.wells.place.text +
+                         " or groundwater.heads is missing, and mode \"series\" needs one of them.");
     Faults faults;
-    for (const Source& source : settings.wells.value) {
-        faults.attempt([&] { std::ranges::move(read_wells(source, reporter), std::back_inserter(wells)); });
-    }
-    if (wells.empty() && faults.empty())
-        faults.add(settings.wells.place.text +
-                   " or groundwater.heads is missing, and mode \"series\" needs one of them.");
+    faults.attempt([&] { check_deep_wells(wells, cells, soils, reporter); });
     depths_m_.resize(wells.size() * years_.size() * series::values_per_year);
     for (const Well& well : wells) {
         float* first = &depths_m_[wells_.size() * years_.size() * series::values_per_year];
@@ -92,7 +118,11 @@ void WaterSeries::read_well_files(const SeriesSettings& settings, Reporter& repo
             faults.add(well.depth_m.subject +
                        " has no coordinates. Give them in RD as { path = \"...\", x = ..., y = ... }.");
         }
+        // The filters of one place share its weight.
+        well_shares_.push_back(1.0 / static_cast<double>(std::ranges::count(wells, well.location, &Well::location)));
         faults.attempt([&] {
+            if (well.location && (wells.size() > 1 || !settings.is_for_profile))
+                check_position(*well.location, well.depth_m.subject, cells.grid(), far_well_m, reporter);
             for (const int year : years_) {
                 const std::vector<double> daily_m = well.depth_m.whole_year(year, gaps, reporter);
                 sample_year(
@@ -109,16 +139,7 @@ void WaterSeries::read_well_files(const SeriesSettings& settings, Reporter& repo
 void WaterSeries::read_heads(const SeriesSettings& settings, Landscape& landscape, const Soils& soils,
                              Reporter& reporter) {
     const Source& source = settings.heads;
-    const MapStack stack(source);
     const Cells& cells = landscape.cells();
-
-    // Interpolating the maps' ranks in time tells between which two each day lies.
-    DailySeries ranks{.subject = source.path + ": the head"};
-    std::vector<Day> days;
-    for (const auto& [day, number] : stack.days()) {
-        if (ranks.by_day.try_emplace(day, days.size()).second) days.push_back(day);
-    }
-
     std::vector<std::uint32_t> used;
     for (std::uint32_t cell = 0; cell < cells.size(); ++cell) {
         if (soils[cell].can_change || settings.all_land_sinks) used.push_back(cell);
@@ -130,27 +151,12 @@ void WaterSeries::read_heads(const SeriesSettings& settings, Landscape& landscap
                         "groundwater.years, or give a bbox.",
                         source.place, years_.size(), used.size(), limits::array_values));
     depths_m_.resize(used.size() * length);
-    const bool is_depth = source.reference == "surface";
-    const Field ground_m = is_depth ? Field{} : landscape.ground_level_m(settings.surface, reporter);
-    const double factor = unit_factor("m", source.unit, stack.unit());
-    const auto read_depths_m = [&](Day day) {
-        std::vector<float> depths_m(used.size());
-        const auto maps_that_day = static_cast<double>(stack.days().count(day));
-        for (auto [map, end] = stack.days().equal_range(day); map != end; ++map) {
-            const std::vector<float> values = stack.read(map->second, cells);
-            for (std::size_t index = 0; index < used.size(); ++index) {
-                const double value_m =
-                    (std::isnan(values[used[index]]) ? source.fill.value_or(NAN) : values[used[index]]) * factor;
-                depths_m[index] +=
-                    static_cast<float>((is_depth ? value_m : ground_m[used[index]] - value_m) / maps_that_day);
-            }
-        }
-        return depths_m;
-    };
-    Memo<std::vector<float>, double> maps(2);
-    const auto map_of = [&](double rank) {
-        return maps.get(rank, [&] { return read_depths_m(days[static_cast<std::size_t>(rank)]); });
-    };
+    HeadMaps maps(settings, landscape, used, reporter);
+
+    // Interpolating the maps' ranks in time tells between which two each day lies.
+    DailySeries ranks{.subject = source.path + ": the head"};
+    for (const Day day : maps.days()) ranks.by_day.emplace(day, ranks.by_day.size());
+    const auto map_of = [&](double rank) { return maps.depths_m(static_cast<std::size_t>(rank)); };
     for (std::size_t year = 0; year < years_.size(); ++year) {
         reporter.step("reading heads", static_cast<double>(year) / static_cast<double>(years_.size()));
         const std::vector<double> rank_on = ranks.whole_year(years_[year], gaps, reporter);
@@ -165,11 +171,11 @@ void WaterSeries::read_heads(const SeriesSettings& settings, Landscape& landscap
             sample_year(days_in_year(years_[year]), used.size(), depths_on, &depths_m_[year * series::values_per_year],
                         length);
     }
-    keep_cells_with_heads(source, used, cells, soils);
+    maps.report(keep_cells_with_heads(source, used, cells, soils) > 0 || used.empty(), reporter);
 }
 
-void WaterSeries::keep_cells_with_heads(const Source& source, const std::vector<std::uint32_t>& used,
-                                        const Cells& cells, const Soils& soils) {
+std::size_t WaterSeries::keep_cells_with_heads(const Source& source, const std::vector<std::uint32_t>& used,
+                                               const Cells& cells, const Soils& soils) {
     const std::size_t length = years_.size() * series::values_per_year;
     source_of_cell_.assign(cells.size(), Cells::none);
     std::size_t known = 0;
@@ -183,18 +189,17 @@ void WaterSeries::keep_cells_with_heads(const Source& source, const std::vector<
         source_of_cell_[used[index]] = index;
         ++known;
         peat += soils[used[index]].is_peatland ? 1 : 0;
-        implausible +=
-            soils[used[index]].is_peatland && (mean_m > 5 || (mean_m < -0.5 && source.reference.empty())) ? 1 : 0;
+        implausible += soils[used[index]].is_peatland &&
+                               (mean_m > deepest_peat_water_m || (mean_m < -0.5 && source.reference.empty()))
+                           ? 1
+                           : 0;
     }
-    if (known == 0 && !used.empty())
-        throw InputError(fmt::format(
-            "{}: {} misses the area: no cell of {} has a head at every time. Check its extent and no-data value.",
-            source.place, source.path, box_text(cells.grid().box())));
     if (2 * implausible > peat)
         throw InputError(
             fmt::format("{}: the heads lie far above or below most of the peat. Are these centimetres, or mixed "
                         "reference levels? Give unit and reference (\"nap\" or \"surface\").",
                         source.place));
+    return known;
 }
 
 void WaterSeries::depths_m(std::size_t cell, Point centre, std::span<float> depths_m) const {
@@ -206,7 +211,8 @@ void WaterSeries::depths_m(std::size_t cell, Point centre, std::span<float> dept
     std::vector<std::pair<double, std::size_t>> weights;
     weights.reserve(wells_.size());
     for (const Point& well : wells_)
-        weights.emplace_back(1 / std::max(squared_distance_m2(well, centre), 1e-2), weights.size());
+        weights.emplace_back(well_shares_[weights.size()] / std::max(squared_distance_m2(well, centre), 1e-2),
+                             weights.size());
     const std::size_t count = std::min(nearest_wells, weights.size());
     std::partial_sort(weights.begin(), weights.begin() + static_cast<std::ptrdiff_t>(count), weights.end(),
                       std::greater<>());

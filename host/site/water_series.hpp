@@ -25,14 +25,15 @@ public:
     void depths_m(std::size_t cell, Point centre, std::span<float> depths_m) const;
 
 private:
-    void read_well_files(const SeriesSettings& settings, Reporter& reporter);
+    void read_well_files(const SeriesSettings& settings, const Cells& cells, const Soils& soils, Reporter& reporter);
     void read_heads(const SeriesSettings& settings, Landscape& landscape, const Soils& soils, Reporter& reporter);
-    void keep_cells_with_heads(const Source& source, const std::vector<std::uint32_t>& used, const Cells& cells,
-                               const Soils& soils);
+    std::size_t keep_cells_with_heads(const Source& source, const std::vector<std::uint32_t>& used, const Cells& cells,
+                                      const Soils& soils);
 
     std::vector<int> years_, year_indices_;
     std::vector<float> depths_m_;  ///< [well or cell][year][span][series::rows]
     std::vector<Point> wells_;
+    std::vector<double> well_shares_;
     std::vector<std::uint32_t> source_of_cell_;
 };
 

@@ -37,7 +37,9 @@ std::unique_lock<std::recursive_mutex> lock_hdf5() {
 }
 
 std::optional<std::size_t> NetcdfVariable::axis(std::string_view spellings) const {
-    for (const std::string& spelling : split(spellings, '|')) {
+    const std::vector<std::string> names = split(spellings, '|');
+    if (const auto found = std::ranges::find(roles, names.front()); found != roles.end()) return found - roles.begin();
+    for (const std::string& spelling : names) {
         const auto found = std::ranges::find(dimensions, spelling, lower_case);
         if (found != dimensions.end()) return found - dimensions.begin();
     }
@@ -74,6 +76,7 @@ NetcdfFile::NetcdfFile(const std::string& path) : lock_(lock_hdf5()), path_(path
                                           static_cast<double>(value_bytes), std::multiplies<>());
             variables_.push_back(std::move(variable));
         }
+        find_roles();
         // The library reads the missing end of a netCDF-3 file as zeros.
         std::error_code not_local;
         const bool is_classic = format != NC_FORMAT_NETCDF4 && format != NC_FORMAT_NETCDF4_CLASSIC;
@@ -137,58 +140,29 @@ std::string NetcdfFile::text_attribute(const NetcdfVariable* variable, const cha
     return text.substr(0, text.find('\0'));
 }
 
-std::optional<double> NetcdfFile::number_attribute(const NetcdfVariable& variable, const char* name) const {
+std::vector<double> NetcdfFile::number_attributes(const NetcdfVariable* variable, const char* name) const {
+    const int id = variable == nullptr ? NC_GLOBAL : variable->id;
     std::size_t length = 0;
-    double value = 0;
-    if (nc_inq_attlen(id_, variable.id, name, &length) != NC_NOERR || length != 1) return std::nullopt;
-    return nc_get_att_double(id_, variable.id, name, &value) == NC_NOERR ? std::optional(value) : std::nullopt;
-}
-
-std::vector<double> NetcdfFile::coordinates(const NetcdfVariable& variable, std::size_t axis) const {
-    const std::string& name = variable.dimensions[axis];
-    const NetcdfVariable* along = find(name);
-    if (along == nullptr || along->shape != std::vector{variable.shape[axis]} || variable.shape[axis] == 0) {
-        throw InputError(
-            fmt::format("{}: has no coordinates for its dimension {}, so its values cannot be placed. Save it again "
-                        "with the coordinate variables.",
-                        path_, name));
+    if (nc_inq_attlen(id_, id, name, &length) != NC_NOERR) return {};
+    std::vector<double> values(length);
+    if (nc_get_att_double(id_, id, name, values.data()) == NC_NOERR) return values;
+    values.clear();
+    std::string text = text_attribute(variable, name);
+    std::ranges::replace(text, ',', ' ');
+    for (const std::string& word : split(text, ' ')) {
+        if (const auto value = lower_case(word) == "nan" ? NAN : parse_number(word)) {
+            values.push_back(*value);
+        } else if (!word.empty()) {
+            throw InputError(fmt::format("{}: the attribute {} is {}, where a number belongs. Mend it.", path_, name,
+                                         in_quotes(text)));
+        }
     }
-    if (variable.shape[axis] > limits::grid_cells)
-        throw InputError(fmt::format("{}: dimension {} is past the limit of {}.", path_, name, limits::grid_cells));
-    std::vector<double> values(variable.shape[axis]);
-    check(nc_get_var_double(id_, along->id, values.data()));
     return values;
 }
 
-std::vector<Day> NetcdfFile::days(const NetcdfVariable& variable, std::size_t axis) const {
-    const std::vector<double> times = coordinates(variable, axis);
-    const NetcdfVariable& time = get(variable.dimensions[axis]);
-    const std::string units = lower_case(text_attribute(&time, "units"));
-    const std::string calendar = lower_case(text_attribute(&time, "calendar"));
-    const std::map<std::string, double> per_day{
-        {"days", 1}, {"hours", 24}, {"minutes", 1440}, {"seconds", 86400}, {"nanoseconds", 86400e9}};
-    const std::size_t since = units.find(" since ");
-    const auto unit = per_day.find(units.substr(0, since));
-    if (since == std::string::npos || unit == per_day.end() ||
-        !(calendar.empty() || calendar == "standard" || calendar.ends_with("gregorian"))) {
-        throw InputError(fmt::format(
-            "{}: time has units {} and calendar {}. Save it as \"days since 2000-01-01\" on the standard calendar.",
-            path_, in_quotes(units), in_quotes(calendar)));
-    }
-    DateColumn epoch;
-    epoch.add(units.substr(since + 7), path_);
-    const std::size_t colon = units.find(':');
-    const double start_hour =
-        colon == std::string::npos ? 0 : parse_number(trimmed(units.substr(colon - 2, 2))).value_or(0);
-    const Day first_day = epoch.days().front();
-    std::vector<Day> days;
-    for (const double value : times) {
-        const double offset_days = std::floor(value / unit->second + start_hour / 24 + 1e-6);
-        if (!(std::abs(offset_days) < 3e6))
-            throw InputError(fmt::format("{}: the time {} is not a date. Mend the time coordinate.", path_, value));
-        days.push_back(first_day + static_cast<Day>(offset_days));
-    }
-    return days;
+std::optional<double> NetcdfFile::number_attribute(const NetcdfVariable& variable, const char* name) const {
+    const std::vector<double> values = number_attributes(&variable, name);
+    return values.size() == 1 ? std::optional(values.front()) : std::nullopt;
 }
 
 void NetcdfFile::read(const NetcdfVariable& variable, std::span<const std::size_t> start,
@@ -203,15 +177,9 @@ void NetcdfFile::read(const NetcdfVariable& variable, std::span<const std::size_
     // Through double, because a fill value may lie outside the range of float.
     std::vector<double> stored(values.size());
     check(nc_get_vara_double(id_, variable.id, start.data(), count.data(), stored.data()));
-    const double fill = number_attribute(variable, "_FillValue").value_or(NAN);
-    const double missing = number_attribute(variable, "missing_value").value_or(NAN);
-    const double scale = number_attribute(variable, "scale_factor").value_or(1);
-    const double offset = number_attribute(variable, "add_offset").value_or(0);
-    std::ranges::transform(stored, values.begin(), [&](double value) {
-        return value == fill || value == missing || value == -9999 || !(std::abs(value) < 1e18)
-                   ? NAN
-                   : static_cast<float>(value * scale + offset);
-    });
+    const Packing how = packing(variable);
+    std::ranges::transform(stored, values.begin(),
+                           [&](double value) { return static_cast<float>(how.value_of(value)); });
 }
 
 Axis Axis::of(const NetcdfFile& file, const NetcdfVariable& variable, std::size_t axis) {

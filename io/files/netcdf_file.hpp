@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <mutex>
 #include <optional>
 #include <span>
@@ -20,9 +21,22 @@ struct NetcdfVariable {
     int type = 0;
     std::vector<std::string> dimensions;
     std::vector<std::size_t> shape, chunks;
+    std::vector<std::string> roles;  ///< "x", "y", "z" or "time" for a dimension whose coordinates say so
 
     /// The position of the dimension with one of these names, in any letter case: "x|easting".
     [[nodiscard]] std::optional<std::size_t> axis(std::string_view spellings) const;
+};
+
+/// How a variable's stored numbers become values, by the netCDF attribute conventions.
+struct Packing {
+    /// NaN for no data.
+    [[nodiscard]] double value_of(double stored) const;
+    [[nodiscard]] bool is_scaled() const { return scale != 1 || offset != 0 || wrap != 0; }
+
+    double scale = 1, offset = 0;
+    double wrap = 0;  ///< added to what lies outside a type whose sign is declared to be the other
+    std::vector<double> missing;
+    double lowest = -INFINITY, highest = INFINITY;  ///< before scaling
 };
 
 /// A netCDF file or OPeNDAP address, open for reading. Failures are InputErrors.
@@ -43,9 +57,16 @@ public:
     [[nodiscard]] std::string text_attribute(const NetcdfVariable* variable, const char* name) const;
     [[nodiscard]] std::optional<double> number_attribute(const NetcdfVariable& variable, const char* name) const;
 
-    /// The coordinates along one of a variable's axes.
+    /// Text counts too, if it holds numbers.
+    [[nodiscard]] std::vector<double> number_attributes(const NetcdfVariable* variable, const char* name) const;
+    [[nodiscard]] Packing packing(const NetcdfVariable& variable) const;
+
+    /// The coordinates along one of a variable's axes: unpacked, and in space in metres or degrees, upward, and midway
+    /// between any bounds.
     [[nodiscard]] std::vector<double> coordinates(const NetcdfVariable& variable, std::size_t axis) const;
-    [[nodiscard]] std::vector<Day> days(const NetcdfVariable& variable, std::size_t axis) const;
+    [[nodiscard]] std::vector<Day> days(const NetcdfVariable& variable, std::size_t axis,
+                                        bool takes_middle_of_bounds = false) const;
+    [[nodiscard]] bool is_in_degrees(const NetcdfVariable& variable) const;
 
     /// As stored.
     void read(const NetcdfVariable& variable, std::span<const std::size_t> start, std::span<const std::size_t> count,
@@ -56,6 +77,9 @@ public:
 
 private:
     void check(int status) const;
+    void find_roles();
+    [[nodiscard]] std::vector<double> whole(const NetcdfVariable& variable) const;
+    [[nodiscard]] std::vector<double> middles(const NetcdfVariable& along) const;
     std::unique_lock<std::recursive_mutex> lock_;
     std::string path_;
     int id_ = -1;
@@ -77,6 +101,7 @@ struct Axis {
 };
 
 inline constexpr std::string_view x_spellings = "x|easting|lon|longitude|xc";
+inline constexpr std::string_view z_spellings = "z|depth|height|level";
 inline constexpr std::string_view y_spellings = "y|northing|lat|latitude|yc";
 
 }  // namespace peatvox

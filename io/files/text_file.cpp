@@ -15,29 +15,51 @@
 namespace peatvox {
 namespace {
 
+constexpr std::string_view zip_prefix = "/vsizip/{";
+
 std::string only_file_in_zip(const std::string& path) {
-    const std::string archive = "/vsizip/{" + path + "}";
-    const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
-    const CPLStringList names(VSIReadDirRecursive(archive.c_str()));
-    std::vector<std::string> files;
-    for (int index = 0; index < names.size(); ++index) {
-        const std::string name = names[index];
-        if (!name.ends_with('/') && !name.starts_with("__MACOSX")) files.push_back(name);
-    }
+    const std::vector<std::string> files = zip_members(path);
     if (files.size() != 1) {
         throw InputError(fmt::format("{}: the zip holds {} readable files. Unpack it and name the one that is meant.",
                                      path, files.size()));
     }
-    return archive + "/" + files.front();
+    return files.front();
+}
+
+void add_members(const std::string& path, int levels_left, std::vector<std::string>& files) {
+    const std::string archive = std::string(zip_prefix) + path + "}";
+    const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
+    const CPLStringList names(VSIReadDirRecursive(archive.c_str()));
+    for (int index = 0; index < names.size(); ++index) {
+        const std::string name = names[index];
+        if (levels_left > 0 && lower_case(name).ends_with(".zip")) {
+            add_members(archive + "/" + name, levels_left - 1, files);
+        } else if (!name.ends_with('/') && !name.starts_with("__MACOSX")) {
+            files.push_back(archive + "/" + name);
+        }
+    }
 }
 
 }  // namespace
+
+std::vector<std::string> zip_members(const std::string& path) {
+    std::vector<std::string> files;
+    if (lower_case(path).ends_with(".zip")) add_members(path, 1, files);
+    std::ranges::sort(files);
+    return files;
+}
+
+std::string shown_path(std::string path) {
+    for (std::size_t end = 0; path.starts_with(zip_prefix) && (end = path.rfind("}/")) != std::string::npos;)
+        path.erase(end, 1).erase(0, zip_prefix.size());
+    return path;
+}
 
 struct TextFile::Handle {
     std::unique_ptr<VSILFILE, decltype(&VSIFCloseL)> file{nullptr, VSIFCloseL};
 };
 
-TextFile::TextFile(const std::string& path) : path_(path), handle_(std::make_unique<Handle>()) {
+TextFile::TextFile(const std::string& path) : path_(shown_path(path)), handle_(std::make_unique<Handle>()) {
     VSIStatBufL status{};
     const bool is_file = VSIStatL(path.c_str(), &status) == 0 && !VSI_ISDIR(status.st_mode);
     const std::string source = is_file && lower_case(path).ends_with(".zip") ? only_file_in_zip(path) : path;
@@ -52,6 +74,12 @@ TextFile::TextFile(const std::string& path) : path_(path), handle_(std::make_uni
 }
 
 TextFile::~TextFile() = default;
+
+bool TextFile::starts_as_xml() {
+    if (position_ == buffer_.size() && !refill()) return false;
+    const std::size_t first = buffer_.find_first_not_of(" \t\r\n\xEF\xBB\xBF", position_);
+    return first != std::string::npos && buffer_[first] == '<';
+}
 
 double TextFile::share_read() const {
     return static_cast<double>(bytes_read_) / static_cast<double>(std::max<std::size_t>(file_bytes_, 1));

@@ -2,8 +2,14 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace peatvox {
+
+/// Paths that open the files in a zip, and in zips within that. None for any other file.
+std::vector<std::string> zip_members(const std::string& path);
+/// Such a path as a user would write it.
+std::string shown_path(std::string path);
 
 /// The lines of a text file as UTF-8, whatever its encoding and line ends. A zip holding one file is read through.
 class TextFile {
@@ -14,6 +20,7 @@ public:
     TextFile& operator=(const TextFile&) = delete;
 
     bool read_line(std::string& line);
+    bool starts_as_xml();
     [[nodiscard]] std::size_t line_number() const { return line_number_; }
     [[nodiscard]] const std::string& path() const { return path_; }
     [[nodiscard]] double share_read() const;

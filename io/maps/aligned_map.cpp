@@ -9,16 +9,19 @@
 namespace peatvox {
 namespace {
 
-std::unique_ptr<Sampler> open_sampler(const Source& source, const Grid& grid, FieldUse use) {
+std::unique_ptr<Sampler> open_one_map(const Source& source, const Grid& grid, FieldUse use) {
     auto raster = open_raster(source);
     return raster ? raster_sampler(std::move(raster)) : polygon_sampler(source, grid, use);
 }
 
-std::string missed_area(const Source& source, const Sampler& sampler, const Cells& cells) {
-    return fmt::format(
-        "{}: {} misses the area: it has no data on any cell of {} (RD), and covers {}. Check its extent and coordinate "
-        "system.",
-        source.place, source.path, box_text(cells.grid().box()), sampler.extent);
+/// Maps of numbers are laid over each other later, each in its own unit.
+std::unique_ptr<Sampler> open_sampler(const Source& source, const Grid& grid, FieldUse use, Reporter& reporter) {
+    std::vector<std::unique_ptr<Sampler>> layers;
+    for (const Source& own : use == FieldUse::numbers ? std::vector{source} : source.in_turn())
+        layers.push_back(open_one_map(own, grid, use));
+    auto sampler = layers.size() == 1 ? std::move(layers.front()) : layered_sampler(std::move(layers), use);
+    sampler->warn(grid, reporter);
+    return sampler;
 }
 
 /// The sample points of one cell within its tile's.
@@ -210,6 +213,15 @@ AlignedMap AlignedMap::subset(const std::vector<std::uint32_t>& cells) const {
     return part;
 }
 
+std::string missed_area(const Source& source, const Sampler& sampler, const Cells& cells) {
+    if (const std::string cause = sampler.why_blank(cells.grid()); !cause.empty())
+        return fmt::format("{}: {} has no data on any cell: {}.", source.place, source.path, cause);
+    return fmt::format(
+        "{}: {} misses the area: it has no data on any cell of {} (RD), and covers {}. Check its extent and coordinate "
+        "system.",
+        source.place, source.path, box_text(cells.grid().box()), sampler.extent);
+}
+
 std::vector<float> cell_means(Sampler& sampler, const Cells& cells, Sampling sampling, Reporter& reporter) {
     const int per_side = sampler.points_per_side(cells.grid(), sampling);
     std::vector<float> means(cells.size(), NAN);
@@ -231,15 +243,15 @@ std::vector<float> cell_means(Sampler& sampler, const Cells& cells, Sampling sam
 }
 
 AlignedMap align_values(const Source& source, const Cells& cells, Reporter& reporter) {
-    const auto sampler = open_sampler(source, cells.grid(), FieldUse::numbers);
+    const auto sampler = open_sampler(source, cells.grid(), FieldUse::numbers, reporter);
     AlignedMap map{.values = cell_means(*sampler, cells, Sampling::mean, reporter), .unit = sampler->unit};
     if (std::ranges::all_of(map.values, [](float value) { return std::isnan(value); }))
-        throw InputError(missed_area(source, *sampler, cells));
+        throw BlankMap(missed_area(source, *sampler, cells));
     return map;
 }
 
 AlignedMap align_classes(const Source& source, FieldUse use, const Cells& cells, Reporter& reporter) {
-    const auto sampler = open_sampler(source, cells.grid(), use);
+    const auto sampler = open_sampler(source, cells.grid(), use, reporter);
     AlignedMap map{.codes = std::vector(cells.size(), Cells::none)};
     Labels labels(map.labels);
     std::vector<double> values;
@@ -249,14 +261,15 @@ AlignedMap align_classes(const Source& source, FieldUse use, const Cells& cells,
             if (!std::isnan(values[points.first])) map.codes[points.cell] = labels.code(*sampler, values[points.first]);
         });
     });
-    if (map.labels.empty()) throw InputError(missed_area(source, *sampler, cells));
+    if (map.labels.empty()) throw BlankMap(missed_area(source, *sampler, cells));
     return map;
 }
 
 AlignedMap class_extents(const Source& source, const Cells& cells, const std::optional<Box>& box, Reporter& reporter) {
     const Grid& grid = cells.grid();
     const Grid wanted = lattice_over(grid, box.value_or(Box{-INFINITY, -INFINITY, INFINITY, INFINITY}));
-    const auto sampler = open_sampler(source, wanted, FieldUse::names);
+    if (!source.otherwise.empty()) return {};  // the maps of a list are meant to hide each other
+    const auto sampler = open_one_map(source, wanted, FieldUse::names);
     const std::vector<Sampler::Outline> outlines = sampler->outlines();
     if (outlines.empty())
         return sampler->points_per_side(grid, Sampling::mean) > 1 ? raster_extents(*sampler, cells, reporter)
@@ -287,11 +300,12 @@ AlignedMap class_extents(const Source& source, const Cells& cells, const std::op
 }
 
 AlignedMap align_shares(const Source* base, const Source* overlay, const Cells& cells, Reporter& reporter) {
-    const auto base_sampler = base == nullptr ? nullptr : open_sampler(*base, cells.grid(), FieldUse::names);
-    const auto overlay_sampler = overlay == nullptr ? nullptr : open_sampler(*overlay, cells.grid(), FieldUse::names);
+    const auto base_sampler = base == nullptr ? nullptr : open_sampler(*base, cells.grid(), FieldUse::names, reporter);
+    const auto overlay_sampler =
+        overlay == nullptr ? nullptr : open_sampler(*overlay, cells.grid(), FieldUse::names, reporter);
     ShareCounter counter(cells, base_sampler.get(), overlay_sampler.get());
     AlignedMap map = counter.count(reporter);
-    if (base != nullptr && !counter.has_base) throw InputError(missed_area(*base, *base_sampler, cells));
+    if (base != nullptr && !counter.has_base) throw BlankMap(missed_area(*base, *base_sampler, cells));
     if (overlay != nullptr && !counter.has_overlay) reporter.warn(missed_area(*overlay, *overlay_sampler, cells));
     return map;
 }

@@ -23,6 +23,15 @@ struct AlignedMap {
     [[nodiscard]] AlignedMap subset(const std::vector<std::uint32_t>& cells) const;
 };
 
+/// A map without data on any cell.
+class BlankMap : public InputError {
+public:
+    using InputError::InputError;
+};
+
+/// Says why a map has no data on any cell.
+std::string missed_area(const Source& source, const Sampler& sampler, const Cells& cells);
+
 /// Labels that come from the overlay of a share map start with this.
 inline constexpr char overlay_mark = '\t';
 

@@ -24,7 +24,7 @@ std::string inside_zip(const std::string& path) {
     for (int index = 0; index < names.size(); ++index) {
         const std::string ending = lower_case(CPLGetExtension(names[index]));
         const bool is_map = ending == "shp" || ending == "gpkg" || ending == "tif" || ending == "tiff" ||
-                            ending == "asc" || ending == "geojson";
+                            ending == "asc" || ending == "geojson" || ending == "gml" || ending == "fgb";
         if (is_map && !std::string_view(names[index]).starts_with("__MACOSX"))
             maps.push_back(archive + "/" + names[index]);
     }
@@ -38,6 +38,14 @@ void start_gdal() {
     std::call_once(once, [] {
         CPLSetErrorHandler(CPLQuietErrorHandler);
         GDALAllRegister();
+        // Nothing is written beside an input or fetched for it. BGT's GML is CityGML, but flat, and an object may have
+        // a line beside its polygon.
+        for (const auto& [option, value] : {std::pair{"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
+                                            {"GML_DOWNLOAD_WFS_SCHEMA", "NO"},
+                                            {"GML_SRS_DIMENSION_IF_MISSING", "2"},
+                                            {"GML_FETCH_ALL_GEOMETRIES", "YES"}}) {
+            if (CPLGetConfigOption(option, nullptr) == nullptr) CPLSetConfigOption(option, value);
+        }
         if (CPLGetConfigOption("GDAL_CACHEMAX", nullptr) == nullptr) GDALSetCacheMax64(256 << 20);
     });
 }
@@ -56,6 +64,13 @@ std::unique_ptr<OGRCoordinateTransformation> transformation(const OGRSpatialRefe
     if (other == nullptr || other->IsEmpty() || other->IsLocal() != 0 || is_rd(*other)) return nullptr;
     if (other->GetName() != nullptr && lower_case(other->GetName()).starts_with("undefined")) return nullptr;
     OGRSpatialReference crs(*other);
+    // CF's attributes give an ellipsoid but no datum. PROJ would then skip the shift to RD's, of some 100 m.
+    constexpr double bessel_radius_m = 6377397.155;
+    std::array<double, 7> shift{};
+    const std::string datum = lower_case(crs.GetAttrValue("DATUM") == nullptr ? "" : crs.GetAttrValue("DATUM"));
+    const bool is_unnamed = datum.starts_with("un") || datum.starts_with("d_un") || datum.starts_with("not");
+    if (is_unnamed && crs.GetTOWGS84(shift.data()) != OGRERR_NONE && std::abs(crs.GetSemiMajor() - bessel_radius_m) > 1)
+        crs.SetTOWGS84(0, 0, 0);
     crs.SetAxisMappingStrategy(OAMS_TRADITIONAL_GIS_ORDER);
     const OGRSpatialReference rd = rd_new();
     std::unique_ptr<OGRCoordinateTransformation> found(to_rd ? OGRCreateCoordinateTransformation(&crs, &rd)
@@ -68,8 +83,23 @@ std::unique_ptr<OGRCoordinateTransformation> transformation(const OGRSpatialRefe
 
 GDALDatasetUniquePtr open_dataset(const std::string& path, unsigned kind) {
     start_gdal();
-    const std::string name = lower_case(path).ends_with(".zip") ? inside_zip(path) : path;
-    return GDALDatasetUniquePtr(GDALDataset::Open(name.c_str(), kind | GDAL_OF_READONLY));
+    const std::string name = lower_case(path).ends_with(".zip")  ? inside_zip(path)
+                             : lower_case(path).ends_with(".gz") ? "/vsigzip/" + path
+                                                                 : path;
+    constexpr std::array<const char*, 3> options{"@WRITE_GFS=NO", "@DOWNLOAD_SCHEMA=NO", nullptr};
+    return GDALDatasetUniquePtr(GDALDataset::Open(name.c_str(), kind | GDAL_OF_READONLY, nullptr, options.data()));
+}
+
+std::optional<Point> rd_of_degrees(Point point) {
+    OGRSpatialReference degrees;
+    degrees.SetWellKnownGeogCS("WGS84");
+    if (transformation(&degrees, true, "degrees")->Transform(1, &point.x_m, &point.y_m) == 0) return std::nullopt;
+    return point;
+}
+
+bool is_rd_called_degrees(const OGRSpatialReference* crs, const Box& box) {
+    return crs != nullptr && crs->IsGeographic() != 0 && box[0] > -50'000 && box[2] < 350'000 && box[1] > 250'000 &&
+           box[3] < 700'000;
 }
 
 }  // namespace peatvox

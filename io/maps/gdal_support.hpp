@@ -6,6 +6,8 @@
 #include <memory>
 #include <string>
 
+#include "base/grid.hpp"
+
 namespace peatvox {
 
 /// Registers the drivers once, and keeps GDAL's own messages off the terminal.
@@ -16,7 +18,14 @@ OGRSpatialReference rd_new();
 std::unique_ptr<OGRCoordinateTransformation> transformation(const OGRSpatialReference* other, bool to_rd,
                                                             const std::string& path);
 
-/// Looks inside a zip. Null when GDAL cannot open the file as this kind (GDAL_OF_RASTER or GDAL_OF_VECTOR).
+/// From longitude and latitude. None if it cannot be transformed.
+std::optional<Point> rd_of_degrees(Point point);
+
+/// Whether coordinates that claim to be degrees can only be RD, as in GeoJSON without a crs member.
+bool is_rd_called_degrees(const OGRSpatialReference* crs, const Box& box);
+
+/// Looks inside a zip or gzip file. Null when GDAL cannot open the file as this kind (GDAL_OF_RASTER or
+/// GDAL_OF_VECTOR).
 GDALDatasetUniquePtr open_dataset(const std::string& path, unsigned kind);
 
 }  // namespace peatvox

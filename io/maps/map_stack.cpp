@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <filesystem>
+#include <set>
 
 #include "base/text.hpp"
 
@@ -18,44 +20,73 @@ Day day_in_name(const std::string& path) {
         date.add(part.substr(0, 8), path);
         return date.days().front();
     }
-    throw InputError(path + ": the name has no date. Name the files as iMOD does: head_20180731_l1.idf.");
+    throw InputError(path +
+                     ": has no time axis, and no date in its name. Name the files as iMOD does: head_20180731_l1.idf.");
 }
 
 }  // namespace
 
-MapStack::MapStack(const Source& source) {
-    if (NetcdfFile::looks_like_netcdf(source.path)) {
-        file_ = std::make_shared<NetcdfFile>(source.path);
-        variable_ = &grid_variable(*file_, source.variable);
-        const auto time = variable_->axis("time|t|date");
-        for (std::size_t axis = 0; axis < variable_->shape.size(); ++axis) {
-            if (time && (variable_->shape[axis] == 1 || axis == time || axis == variable_->axis(x_spellings) ||
-                         axis == variable_->axis(y_spellings)))
-                continue;
-            throw InputError(fmt::format(
-                "{}: {} must have the dimensions time, y and x. Of several model layers, save only the phreatic one.",
-                source.path, variable_->name));
-        }
-        for (const Day day : file_->days(*variable_, *time)) days_.emplace(day, days_.size());
-        unit_ = file_->text_attribute(variable_, "units");
-        return;
-    }
-    paths_ = expand_pattern(std::filesystem::is_directory(source.path) ? source.path + "/*.idf" : source.path);
-    for (const std::string& path : paths_) {
-        const Day day = day_in_name(path);
-        if (days_.contains(day))
+MapStack::MapStack(const Source& source, bool takes_middle_of_bounds) {
+    Source one = source;
+    for (const std::string& path :
+         expand_pattern(std::filesystem::is_directory(source.path) ? source.path + "/*.idf" : source.path)) {
+        one.path = path;
+        const std::vector<Day> days = add_file(one, takes_middle_of_bounds);
+        // The file of a year often ends with the day on which the next begins.
+        std::set<Day> shared;
+        std::ranges::copy_if(days, std::inserter(shared, shared.end()), [&](Day day) { return days_.contains(day); });
+        if (shared.size() > (days.size() > 1 ? 1 : 0))
             throw InputError(
-                fmt::format("{}: a second map for {}. Name the files of one layer only, as in head_*_l1.idf.", path,
-                            date_text(day)));
-        days_.emplace(day, days_.size());
+                fmt::format("{}: a second map for {}. Name the files of one layer only, as in head_*_l1.idf. Give the "
+                            "parts of an area as a list.",
+                            path, date_text(*shared.begin())));
+        for (std::size_t band = 0; band < days.size(); ++band) {
+            days_.emplace(days[band], maps_.size());
+            maps_.push_back({files_.size() - 1, band + 1});
+        }
     }
+    if (maps_.empty())
+        throw InputError(source.path + ": holds no maps. Check the name, and that its time axis is not empty.");
+}
+
+std::vector<Day> MapStack::add_file(const Source& source, bool takes_middle_of_bounds) {
+    File& added = files_.emplace_back(File{source});
+    if (!NetcdfFile::looks_like_netcdf(source.path)) {
+        const Day day = day_in_name(source.path);
+        if (const auto raster = lower_case(source.path).ends_with(".idf") ? nullptr : open_raster(source))
+            added.unit = raster->unit;
+        return {day};
+    }
+    open_ = std::make_shared<NetcdfFile>(source.path);
+    const NetcdfFile& file = *open_;
+    const NetcdfVariable& variable = grid_variable(file, source.variable);
+    const auto time = variable.axis("time|t|date");
+    for (std::size_t axis = 0; axis < variable.shape.size(); ++axis) {
+        if (variable.shape[axis] == 1 || axis == time || axis == variable.axis(x_spellings) ||
+            axis == variable.axis(y_spellings))
+            continue;
+        throw InputError(fmt::format(
+            "{}: {} must have the dimensions time, y and x. Of several model layers, save only the phreatic one.",
+            source.path, variable.name));
+    }
+    added.unit = netcdf_raster(open_, variable, 1)->unit;
+    added.has_time = time.has_value();
+    return time ? file.days(variable, *time, takes_middle_of_bounds) : std::vector{day_in_name(source.path)};
+}
+
+std::unique_ptr<Sampler> MapStack::sampler(std::size_t number) const {
+    const File& file = files_[maps_[number].file];
+    if (file.has_time && !(open_ && open_->path() == file.source.path))
+        open_ = std::make_shared<NetcdfFile>(file.source.path);
+    auto raster = file.has_time ? netcdf_raster(open_, grid_variable(*open_, file.source.variable), maps_[number].band)
+                                : open_raster(file.source);
+    if (!raster) throw InputError(file.source.path + ": is not a raster. Supply IDF files or a netCDF stack.");
+    return raster_sampler(std::move(raster));
 }
 
 std::vector<float> MapStack::read(std::size_t number, const Cells& cells, Sampling sampling) const {
-    auto raster = file_ ? netcdf_raster(file_, *variable_, number + 1) : open_raster({.path = paths_[number]});
-    if (!raster) throw InputError(paths_[number] + ": is not a raster. Supply IDF files or a netCDF stack.");
     Reporter silent;
-    return cell_means(*raster_sampler(std::move(raster)), cells, sampling, silent);
+    return cell_means(*sampler(number), cells, sampling, silent);
 }
 
 }  // namespace peatvox

@@ -9,63 +9,10 @@
 #include "base/diagnostics.hpp"
 #include "base/limits.hpp"
 #include "base/text.hpp"
-#include "io/maps/gdal_support.hpp"
+#include "io/maps/netcdf_crs.hpp"
 
 namespace peatvox {
 namespace {
-
-class GdalRaster final : public Raster {
-public:
-    GdalRaster(GDALDatasetUniquePtr dataset, const Source& source) : dataset_(std::move(dataset)) {
-        path = source.path;
-        if (source.band < 0 || source.band > dataset_->GetRasterCount()) {
-            throw InputError(fmt::format("{} asks for band {}, but {} has {}. Bands count from 1.", source.place,
-                                         source.band, path, dataset_->GetRasterCount()));
-        }
-        if (dataset_->GetGeoTransform(transform.data()) != CE_None)
-            throw InputError(path + ": the raster is not georeferenced. Save it with its coordinates.");
-        band_ = dataset_->GetRasterBand(std::max(source.band, 1));
-        width = dataset_->GetRasterXSize();
-        height = dataset_->GetRasterYSize();
-        crs = dataset_->GetProjectionRef();
-        unit = band_->GetUnitType();
-    }
-
-    void read(const Window& window, std::vector<double>& values) override {
-        values.resize(static_cast<std::size_t>(window.width) * window.height);
-        fetch(*band_, window, values.data(), GDT_Float64);
-        std::vector<std::uint8_t> mask;
-        if ((band_->GetMaskFlags() & GMF_PER_DATASET) != 0) {
-            mask.resize(values.size());
-            fetch(*band_->GetMaskBand(), window, mask.data(), GDT_Byte);
-        }
-        int has_no_data = 0;
-        double no_data = band_->GetNoDataValue(&has_no_data);
-        if (has_no_data == 0 || is_usual_no_data(no_data)) no_data = NAN;
-        if (band_->GetRasterDataType() == GDT_Float32) no_data = static_cast<float>(no_data);
-        const double type_lowest = band_->GetRasterDataType() == GDT_Int16 ? -32768 : -2147483648.0;
-        const double scale = band_->GetScale();
-        const double offset = band_->GetOffset();
-        for (std::size_t index = 0; index < values.size(); ++index) {
-            const double value = values[index];
-            const bool is_missing = value == no_data || value == type_lowest || is_usual_no_data(value) ||
-                                    (!mask.empty() && mask[index] == 0);
-            values[index] = is_missing ? NAN : value * scale + offset;
-        }
-    }
-
-private:
-    void fetch(GDALRasterBand& band, const Window& window, void* values, GDALDataType type) const {
-        if (band.RasterIO(GF_Read, window.column, window.row, window.width, window.height, values, window.width,
-                          window.height, type, 0, 0, nullptr) != CE_None) {
-            throw InputError(
-                fmt::format("{}: the raster is damaged ({}). Copy or download it again.", path, CPLGetLastErrorMsg()));
-        }
-    }
-
-    GDALDatasetUniquePtr dataset_;
-    GDALRasterBand* band_ = nullptr;
-};
 
 /// Placed by its own coordinates, because GDAL can flip a grid that has no grid mapping.
 class NetcdfRaster final : public Raster {
@@ -99,12 +46,9 @@ public:
         place(x, transform[0], transform[1]);
         place(y, transform[3], transform[5]);
         unit = file_->text_attribute(&variable, "units");
-        if (variable.axis("lon|longitude")) crs = "EPSG:4326";
-        if (const NetcdfVariable* mapping = file_->find(file_->text_attribute(&variable, "grid_mapping"))) {
-            for (const char* name : {"spatial_ref", "crs_wkt"}) {
-                if (const std::string text = file_->text_attribute(mapping, name); !text.empty()) crs = text;
-            }
-        }
+        if (const std::string direction = lower_case(file_->text_attribute(&variable, "positive")); !direction.empty())
+            unit += " positive " + direction;
+        crs = netcdf_crs(*file_, variable);
     }
 
     void read(const Window& window, std::vector<double>& values) override {
@@ -134,11 +78,18 @@ private:
 const NetcdfVariable& grid_variable(const NetcdfFile& file, const std::string& name) {
     if (!name.empty()) return file.get(name);
     std::vector<std::string> names;
+    std::string helpers = " lat lon ";
+    for (const NetcdfVariable& variable : file.variables())
+        helpers += file.text_attribute(&variable, "coordinates") + " ";
     for (const NetcdfVariable& variable : file.variables()) {
-        if (variable.axis(x_spellings) && variable.axis(y_spellings) && variable.name != "lat" &&
-            variable.name != "lon")
+        if (variable.axis(x_spellings) && variable.axis(y_spellings) &&
+            helpers.find(" " + variable.name + " ") == std::string::npos)
             names.push_back(variable.name);
     }
+    if (names.empty())
+        throw InputError(file.path() +
+                         ": has no variable on a grid of x and y. Groups, meshes and lists of points are not read: "
+                         "save it as a plain grid.");
     if (names.size() != 1)
         throw InputError(fmt::format("{}: has {} variables on an x, y grid ({}). Name one with variable = \"...\".",
                                      file.path(), names.size(), fmt::join(names, ", ")));
@@ -151,7 +102,14 @@ std::unique_ptr<Raster> netcdf_raster(const std::shared_ptr<NetcdfFile>& file, c
 }
 
 std::unique_ptr<Raster> open_raster(const Source& source) {
-    if (lower_case(source.path).ends_with(".idf")) {
+    const bool is_idf = lower_case(source.path).ends_with(".idf");
+    const bool is_netcdf = NetcdfFile::looks_like_netcdf(source.path);
+    if ((is_idf || is_netcdf) && !(source.where + source.sql).empty())
+        throw InputError(fmt::format("{}: {} is a raster, and where and sql choose among polygons. Remove them.",
+                                     source.place, source.path));
+    if (is_idf) {
+        if (source.band > 1)
+            throw InputError(fmt::format("{} asks for band {}, but an IDF file has one.", source.place, source.band));
         std::error_code error;
         const std::uintmax_t size = std::filesystem::file_size(source.path, error);
         if (error || size > limits::array_values * 4)
@@ -162,13 +120,10 @@ std::unique_ptr<Raster> open_raster(const Source& source) {
         bytes.resize(file.read(bytes.data(), static_cast<std::streamsize>(size)).gcount());
         return parse_idf(std::move(bytes), source.path);
     }
-    if (NetcdfFile::looks_like_netcdf(source.path)) {
-        const auto file = std::make_shared<NetcdfFile>(source.path);
-        return netcdf_raster(file, grid_variable(*file, source.variable), source.band);
-    }
-    GDALDatasetUniquePtr dataset = open_dataset(source.path, GDAL_OF_RASTER);
-    if (!dataset || dataset->GetRasterCount() == 0 || !source.layer.empty()) return nullptr;
-    return std::make_unique<GdalRaster>(std::move(dataset), source);
+    if (!is_netcdf) return open_gdal_raster(source);
+    const auto file = std::make_shared<NetcdfFile>(source.path);
+    return netcdf_raster(file, grid_variable(*file, source.variable.empty() ? source.layer : source.variable),
+                         source.band);
 }
 
 }  // namespace peatvox

@@ -33,6 +33,9 @@ public:
 /// Null when the file is no raster.
 std::unique_ptr<Raster> open_raster(const Source& source);
 
+/// The same for the formats that GDAL reads for us.
+std::unique_ptr<Raster> open_gdal_raster(const Source& source);
+
 /// `band` counts from 1 along the dimension that is neither x nor y.
 std::unique_ptr<Raster> netcdf_raster(const std::shared_ptr<NetcdfFile>& file, const NetcdfVariable& variable,
                                       std::size_t band);

@@ -24,11 +24,12 @@ public:
         start_gdal();
         if (!raster_->crs.empty())
             crs.SetFromUserInput(raster_->crs.c_str(), OGRSpatialReference::SET_FROM_USER_INPUT_LIMITATIONS_get());
-        from_rd_ = transformation(&crs, false, raster_->path);
         const double far_x = transform[0] + transform[1] * raster_->width;
         const double far_y = transform[3] + transform[5] * raster_->height;
         const Box box{std::min(transform[0], far_x), std::min(transform[3], far_y), std::max(transform[0], far_x),
                       std::max(transform[3], far_y)};
+        is_misnamed_ = is_rd_called_degrees(&crs, box);
+        if (!is_misnamed_) from_rd_ = transformation(&crs, false, raster_->path);
         extent = fmt::format("{} in {}", box_text(box),
                              crs.GetName() == nullptr ? "no stated coordinate system, taken as RD" : crs.GetName());
         unit = raster_->unit;
@@ -54,6 +55,29 @@ public:
     bool sample(const Grid& points, std::vector<double>& values) override {
         values.assign(points.size(), NAN);
         return sample_rows(points, 0, points.rows, values);
+    }
+
+    void warn(const Grid& grid, Reporter& reporter) const override {
+        if (is_misnamed_)
+            reporter.warn(raster_->path +
+                          " claims to be in degrees, but its coordinates can only be RD, and are taken so.");
+        const auto& t = raster_->transform;
+        const auto is_half_off = [&](double edge_m, double step_m, double grid_edge_m) {
+            return std::abs(std::abs(step_m) - grid.cell_m) < 1e-6 &&
+                   is_whole((edge_m - grid_edge_m) / grid.cell_m + 0.5);
+        };
+        if (is_upright() && is_half_off(t[0], t[1], grid.west_m) && is_half_off(t[3], t[5], grid.south_m)) {
+            reporter.warn(fmt::format(
+                "{} lies half a cell off the grid, so each cell gets a mix of four pixels. If it was made on GeoTOP's "
+                "own x and y, which are corners, add {} m to both.",
+                raster_->path, grid.cell_m / 2));
+        }
+    }
+
+    [[nodiscard]] std::string why_blank(const Grid& /*grid*/) const override {
+        return is_reached_ ? "all its pixels there are no data, by its no-data value, valid range, mask or alpha band. "
+                             "Check those"
+                           : "";
     }
 
     [[nodiscard]] std::string label(double value) const override { return fmt::format("{:.15g}", value); }
@@ -102,6 +126,7 @@ private:
                         std::max(used[3], pixel.y_m)};
         }
         if (used[2] < 0) return false;
+        is_reached_ = true;
         const auto whole = [&](int side) { return static_cast<int>(used[side]); };
         const Window window{whole(0), whole(1), whole(2) - whole(0) + 1, whole(3) - whole(1) + 1};
         if (rows > 1 && static_cast<double>(window.width) * window.height > 8e6) {
@@ -123,6 +148,7 @@ private:
     std::unique_ptr<Raster> raster_;
     std::array<double, 6> to_pixel_{};
     std::unique_ptr<OGRCoordinateTransformation> from_rd_;
+    bool is_misnamed_ = false, is_reached_ = false;
     std::vector<Point> pixels_;
     std::vector<double> window_values_;
 };

@@ -22,6 +22,11 @@ public:
     /// What a sampled value stands for, when the map holds classes.
     [[nodiscard]] virtual std::string label(double value) const = 0;
 
+    /// Of what the map holds that may not be meant.
+    virtual void warn(const Grid& /*grid*/, Reporter& /*reporter*/) const {}
+    /// Why it has no data on a grid that it reaches; empty if it lies elsewhere.
+    [[nodiscard]] virtual std::string why_blank(const Grid& grid) const = 0;
+
     struct Outline {
         double value, area_m2;
         Box envelope;
@@ -40,6 +45,16 @@ enum class FieldUse { numbers, names, identity };
 std::unique_ptr<Sampler> polygon_sampler(const Source& source, const Grid& grid, FieldUse use);
 
 /// Metres of line in each cell, each times its value of `source.field` if that is given.
-std::vector<float> line_lengths_m(const Source& source, const Cells& cells);
+std::vector<float> line_lengths_m(const Source& source, const Cells& cells, Reporter& reporter);
+inline std::vector<float> line_lengths_m(const Source& source, const Cells& cells) {
+    Reporter silent;
+    return line_lengths_m(source, cells, silent);
+}
+
+/// The share of each cell that the polygons cover.
+std::vector<float> polygon_shares(const Source& source, const Cells& cells, Reporter& reporter);
+
+/// Of classes: at each point, the first of the maps that has one.
+std::unique_ptr<Sampler> layered_sampler(std::vector<std::unique_ptr<Sampler>> layers, FieldUse use);
 
 }  // namespace peatvox

@@ -1,251 +1,244 @@
-#include <fmt/format.h>
-#include <gdal_alg.h>
+#include "io/maps/vector_layer.hpp"
+
+#include <fmt/ranges.h>
 #include <ogrsf_frmts.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "base/diagnostics.hpp"
 #include "base/text.hpp"
-#include "io/files/encoding.hpp"
-#include "io/maps/gdal_support.hpp"
-#include "io/maps/sampler.hpp"
+#include "io/maps/raster.hpp"
 
 namespace peatvox {
 namespace {
 
-/// The features of one layer near a grid, in RD.
-class VectorLayer {
-public:
-    VectorLayer(const Source& source, const Grid& grid)
-        : source_(source), dataset_(open_dataset(source.path, GDAL_OF_VECTOR)) {
-        if (!dataset_)
-            throw InputError(
-                fmt::format("{}: {} is not a map that GDAL can read. Save it as GeoTIFF or GeoPackage; a shapefile "
-                            "needs its .shx and .dbf.",
-                            source.place, source.path));
-        std::vector<std::string> names;
-        for (OGRLayer* layer : dataset_->GetLayers()) {
-            if (layer->GetGeomType() != wkbNone) names.emplace_back(layer->GetName());
-        }
-        if (!source.layer.empty() || names.size() == 1)
-            layer_ = dataset_->GetLayerByName((source.layer.empty() ? names.front() : source.layer).c_str());
-        if (layer_ == nullptr)
-            throw InputError(fmt::format("{}: {} has the layers: {}. Name one with layer = \"...\".", source.place,
-                                         source.path, fmt::join(names, ", ")));
-        to_rd_ = transformation(layer_->GetSpatialRef(), true, source.path);
-        Box box = grid.box();
-        const auto from_rd = transformation(layer_->GetSpatialRef(), false, source.path);
-        if (from_rd && from_rd->TransformBounds(box[0] - 1000, box[1] - 1000, box[2] + 1000, box[3] + 1000, &box[0],
-                                                &box[1], &box[2], &box[3], 21) == 0)
-            return;
-        OGREnvelope all;
-        if (layer_->GetExtent(&all) == OGRERR_NONE)
-            extent = box_text({all.MinX, all.MinY, all.MaxX, all.MaxY}) +
-                     (layer_->GetSpatialRef() == nullptr ? " in no stated coordinate system, taken as RD" : "");
-        layer_->SetSpatialFilterRect(box[0], box[1], box[2], box[3]);
-    }
-
-    /// The named field, or the only one that could be meant.
-    [[nodiscard]] int field(FieldUse use) const {
-        const OGRFeatureDefn& fields = *layer_->GetLayerDefn();
-        std::vector<std::string> names;
-        std::vector<int> fitting;
+/// The fields in which BGT and its copies date the end of an object, or of a version of it.
+std::vector<int> expiry_fields(const OGRFeatureDefn& fields) {
+    std::vector<int> found;
+    for (const char* wanted : {"eindregistratie", "terminationdate", "objecteindtijd"}) {
         for (int index = 0; index < fields.GetFieldCount(); ++index) {
-            names.emplace_back(fields.GetFieldDefn(index)->GetNameRef());
-            const bool is_text = fields.GetFieldDefn(index)->GetType() == OFTString;
-            if (source_.field.empty() ? is_text == (use == FieldUse::names) || fields.GetFieldCount() == 1
-                                      : lower_case(names.back()) == lower_case(source_.field))
-                fitting.push_back(index);
-        }
-        if (fitting.size() != 1)
-            throw InputError(fmt::format("{}: {} has the fields: {}. Name one with field = \"...\".", source_.place,
-                                         source_.path, fmt::join(names, ", ")));
-        return fitting.front();
-    }
-
-    [[nodiscard]] double number(const OGRFeature& feature, int field) const {
-        std::string text(trimmed(feature.GetFieldAsString(field)));
-        if (text.empty()) return NAN;
-        std::ranges::replace(text, ',', '.');
-        const auto value = parse_number(text);
-        if (!value) fail(feature, fmt::format("has {} where a number belongs. Name a numeric field.", in_quotes(text)));
-        return is_usual_no_data(*value) ? NAN : *value;
-    }
-
-    [[noreturn]] void fail(const OGRFeature& feature, const std::string& message) const {
-        throw InputError(
-            fmt::format("{}: feature {} of {} {}", source_.place, feature.GetFID(), source_.path, message));
-    }
-
-    /// Calls `visit(feature, part)` for each single line or polygon, which must have this dimension.
-    template <class Visit>
-    void for_each_part(int dimension, Visit visit) {
-        CPLErrorReset();
-        for (const auto& feature : *layer_) {
-            if (feature->GetGeometryRef() == nullptr) continue;
-            std::vector<std::unique_ptr<OGRGeometry>> parts;
-            parts.emplace_back(feature->GetGeometryRef()->getLinearGeometry());
-            if (!parts.back() || parts.back()->IsEmpty() != 0) continue;
-            if (parts.back()->getDimension() != dimension)
-                fail(*feature, fmt::format("is a {}, but this map needs {}.", parts.back()->getGeometryName(),
-                                           dimension == 1 ? "lines" : "polygons"));
-            if (to_rd_ && parts.back()->transform(to_rd_.get()) != OGRERR_NONE)
-                fail(*feature, "cannot be turned into RD. Check the layer's coordinate system.");
-            while (!parts.empty()) {
-                std::unique_ptr<OGRGeometry> part = std::move(parts.back());
-                parts.pop_back();
-                if (OGR_GT_IsSubClassOf(part->getGeometryType(), wkbGeometryCollection) != 0) {
-                    for (const OGRGeometry* inner : *part->toGeometryCollection()) parts.emplace_back(inner->clone());
-                } else if (part->getDimension() == dimension) {
-                    visit(*feature, std::move(part));
-                }
-            }
-        }
-        if (CPLGetLastErrorType() == CE_Failure &&
-            std::string_view(CPLGetLastErrorMsg()).find("Exception") ==
-                std::string_view::npos) {  // GEOS objects to invalid polygons, which do no harm here
-            throw InputError(fmt::format("{}: {} is damaged ({}). Save or copy it again.", source_.place, source_.path,
-                                         CPLGetLastErrorMsg()));
+            if (name_key(fields.GetFieldDefn(index)->GetNameRef()) == wanted) found.push_back(index);
         }
     }
-
-    std::string extent = "nothing";
-
-private:
-    const Source& source_;
-    GDALDatasetUniquePtr dataset_;
-    OGRLayer* layer_ = nullptr;
-    std::unique_ptr<OGRCoordinateTransformation> to_rd_;
-};
-
-class PolygonSampler final : public Sampler {
-public:
-    PolygonSampler(const Source& source, const Grid& grid, FieldUse use) {
-        VectorLayer layer(source, grid);
-        extent = layer.extent;
-        const int field = use == FieldUse::identity && source.field.empty() ? -1 : layer.field(use);
-        layer.for_each_part(2, [&](const OGRFeature& feature, std::unique_ptr<OGRGeometry> shape) {
-            auto value = static_cast<double>(labels_.size());
-            if (use == FieldUse::numbers) {
-                value = layer.number(feature, field);
-            } else {
-                labels_.emplace_back(
-                    trimmed(field < 0 ? std::to_string(feature.GetFID()) : as_utf8(feature.GetFieldAsString(field))));
-                if (labels_.back().empty()) value = NAN;
-            }
-            if (std::isnan(value)) return;
-            OGREnvelope envelope;
-            shape->getEnvelope(&envelope);
-            polygons_.push_back({std::move(shape), envelope, value});
-        });
-    }
-
-    [[nodiscard]] int points_per_side(const Grid& /*grid*/, Sampling sampling) const override {
-        return sampling == Sampling::shares ? 20 : 1;
-    }
-
-    bool sample(const Grid& points, std::vector<double>& values) override {
-        const Box box = points.box();
-        if (box[1] != band_south_m_) {
-            band_south_m_ = box[1];
-            band_.clear();
-            for (const Polygon& polygon : polygons_) {
-                if (polygon.envelope.MaxY >= box[1] && polygon.envelope.MinY <= box[3]) band_.push_back(&polygon);
-            }
-        }
-        std::vector<OGRGeometryH> shapes;
-        std::vector<double> burnt;
-        for (const Polygon* polygon : band_) {
-            if (polygon->envelope.MaxX < box[0] || polygon->envelope.MinX > box[2]) continue;
-            shapes.push_back(OGRGeometry::ToHandle(polygon->shape.get()));
-            burnt.push_back(polygon->value);
-        }
-        values.assign(points.size(), NAN);
-        if (shapes.empty()) return false;
-        const GDALDatasetUniquePtr canvas(GetGDALDriverManager()->GetDriverByName("MEM")->Create(
-            "", points.columns, points.rows, 0, GDT_Float64, nullptr));
-        CPLStringList options;
-        options.SetNameValue("DATAPOINTER", fmt::format("{}", static_cast<void*>(values.data())).c_str());
-        canvas->AddBand(GDT_Float64, options.List());
-        std::array<double, 6> transform{box[0], points.cell_m, 0, box[1], 0, points.cell_m};
-        canvas->SetGeoTransform(transform.data());
-        int band = 1;
-        if (GDALRasterizeGeometries(GDALDataset::ToHandle(canvas.get()), 1, &band, static_cast<int>(shapes.size()),
-                                    shapes.data(), nullptr, nullptr, burnt.data(), nullptr, nullptr,
-                                    nullptr) != CE_None) {
-            throw std::runtime_error(fmt::format("cannot rasterise polygons: {}", CPLGetLastErrorMsg()));
-        }
-        return true;
-    }
-
-    [[nodiscard]] std::string label(double value) const override { return labels_[static_cast<std::size_t>(value)]; }
-
-    [[nodiscard]] std::vector<Outline> outlines() const override {
-        std::vector<Outline> all;
-        all.reserve(polygons_.size());
-        for (const auto& [shape, around, value] : polygons_)
-            all.push_back({value,
-                           OGR_G_Area(OGRGeometry::ToHandle(shape.get())),
-                           {around.MinX, around.MinY, around.MaxX, around.MaxY}});
-        return all;
-    }
-
-private:
-    struct Polygon {
-        std::unique_ptr<OGRGeometry> shape;
-        OGREnvelope envelope;
-        double value;
-    };
-    std::vector<Polygon> polygons_;
-    std::vector<std::string> labels_{""};  ///< from 1, as a raster's classes are
-    std::vector<const Polygon*> band_;     ///< those that the current row of tiles can touch
-    double band_south_m_ = NAN;
-};
-
-/// Cuts the segment at the grid lines and gives each piece to the cell of its middle.
-void add_segment(Point from, Point to, double weight, const Cells& cells, std::vector<float>& sums) {
-    const Grid& grid = cells.grid();
-    std::vector<double> cuts{0, 1};
-    const auto add_cuts = [&](double start_m, double end_m, double origin_m, int count) {
-        const auto line = [&](double at_m) {
-            return static_cast<int>(std::clamp<double>(std::ceil((at_m - origin_m) / grid.cell_m), 0, count + 1));
-        };
-        for (int index = line(std::min(start_m, end_m)); index < line(std::max(start_m, end_m)); ++index)
-            cuts.push_back((origin_m + index * grid.cell_m - start_m) / (end_m - start_m));
-    };
-    const double length_m = std::hypot(to.x_m - from.x_m, to.y_m - from.y_m);
-    if (!std::isfinite(length_m)) return;
-    add_cuts(from.x_m, to.x_m, grid.west_m, grid.columns);
-    add_cuts(from.y_m, to.y_m, grid.south_m, grid.rows);
-    std::ranges::sort(cuts);
-    for (std::size_t index = 1; index < cuts.size(); ++index) {
-        const double middle = (cuts[index - 1] + cuts[index]) / 2;
-        const std::uint32_t cell = cells.at({std::lerp(from.x_m, to.x_m, middle), std::lerp(from.y_m, to.y_m, middle)});
-        if (cell != Cells::none) sums[cell] += static_cast<float>((cuts[index] - cuts[index - 1]) * length_m * weight);
-    }
+    return found;
 }
 
 }  // namespace
 
-std::unique_ptr<Sampler> polygon_sampler(const Source& source, const Grid& grid, FieldUse use) {
-    return std::make_unique<PolygonSampler>(source, grid, use);
+VectorLayer::VectorLayer(const Source& source, const Grid& grid)
+    : source_(source), dataset_(open_dataset(source.path, GDAL_OF_VECTOR)) {
+    if (!dataset_) {
+        throw InputError(
+            fmt::format("{}: {} is not a map that GDAL can read. Save it as GeoTIFF or GeoPackage; a shapefile "
+                        "needs its .shx and .dbf, and a zip must hold one map.",
+                        source.place, source.path));
+    }
+    source.sql.empty() ? choose_layer() : run_query();
+    try {
+        place(grid);
+    } catch (...) {
+        if (!source.sql.empty()) dataset_->ReleaseResultSet(layer_);
+        throw;
+    }
 }
 
-std::vector<float> line_lengths_m(const Source& source, const Cells& cells) {
-    VectorLayer layer(source, cells.grid());
-    const int field = source.field.empty() ? -1 : layer.field(FieldUse::numbers);
-    std::vector<float> sums(cells.size());
-    layer.for_each_part(1, [&](const OGRFeature& feature, std::unique_ptr<OGRGeometry> shape) {
-        const double weight = field < 0 ? 1 : layer.number(feature, field);
-        if (!(weight >= 0)) layer.fail(feature, "has a blank or negative width. Fill it in.");
-        const OGRLineString& line = *shape->toLineString();
-        for (int index = 1; index < line.getNumPoints(); ++index) {
-            add_segment({line.getX(index - 1), line.getY(index - 1)}, {line.getX(index), line.getY(index)}, weight,
-                        cells, sums);
+VectorLayer::~VectorLayer() {
+    if (!source_.sql.empty()) dataset_->ReleaseResultSet(layer_);
+}
+
+void VectorLayer::choose_layer() {
+    std::vector<std::string> names;
+    for (OGRLayer* layer : dataset_->GetLayers()) {
+        if (layer->GetGeomType() != wkbNone) names.emplace_back(layer->GetName());
+    }
+    if (!source_.layer.empty() || names.size() == 1)
+        layer_ = dataset_->GetLayerByName((source_.layer.empty() ? names.front() : source_.layer).c_str());
+    if (layer_ == nullptr)
+        throw InputError(fmt::format("{}: {} has the layers: {}. Name one with layer = \"...\".", source_.place,
+                                     source_.path, fmt::join(names, ", ")));
+}
+
+void VectorLayer::run_query() {
+    // Other statements can write, also beside a file that is opened to read.
+    const std::string start = lower_case(trimmed(source_.sql));
+    if (!start.starts_with("select") && !start.starts_with("with"))
+        throw InputError(source_.place + ": sql must be a SELECT statement.");
+    if (!source_.layer.empty())
+        throw InputError(source_.place + " has both layer and sql. Name the layer in the statement.");
+    const char* dialect = std::string_view(dataset_->GetDriverName()) == "GPKG" ? nullptr : "SQLITE";
+    CPLErrorReset();
+    layer_ = dataset_->ExecuteSQL(source_.sql.c_str(), nullptr, dialect);
+    if (layer_ == nullptr)
+        throw InputError(fmt::format("{}: sql fails on {}: {}. Mend the statement.", source_.place, source_.path,
+                                     CPLGetLastErrorMsg()));
+}
+
+void VectorLayer::place(const Grid& grid) {
+    if (layer_->GetLayerDefn()->GetGeomFieldCount() == 0) {
+        throw InputError(
+            fmt::format("{}: what is chosen from {} has no rows or no geometry. Select the geometry too, with sql that "
+                        "joins the table to its polygons.",
+                        source_.place, source_.path));
+    }
+    const OGRSpatialReference* crs = layer_->GetSpatialRef();
+    OGREnvelope all;
+    if (layer_->GetExtent(&all) == OGRERR_NONE) {
+        const Box own{all.MinX, all.MinY, all.MaxX, all.MaxY};
+        extent = box_text(own) + (crs == nullptr ? " in no stated coordinate system, taken as RD" : "");
+        if (is_rd_called_degrees(crs, own)) {
+            warnings.push_back(source_.path +
+                               " claims to be in degrees, or as GeoJSON has no crs member, but its coordinates can "
+                               "only be RD, and are taken so.");
+            crs = nullptr;
         }
-    });
-    return sums;
+    }
+    to_rd_ = transformation(crs, true, source_.path);
+    if (to_rd_ && crs->GetName() != nullptr) extent += fmt::format(" in {}", crs->GetName());
+    CPLErrorReset();
+    if (!source_.where.empty() && layer_->SetAttributeFilter(source_.where.c_str()) != OGRERR_NONE)
+        throw InputError(fmt::format("{}: where fails on {}: {}. Mend the condition.", source_.place, source_.path,
+                                     CPLGetLastErrorMsg()));
+    Box box = grid.box();
+    const auto from_rd = transformation(crs, false, source_.path);
+    if (from_rd && from_rd->TransformBounds(box[0] - 1000, box[1] - 1000, box[2] + 1000, box[3] + 1000, &box[0],
+                                            &box[1], &box[2], &box[3], 21) == 0)
+        return;
+    is_near = all.MinX < box[2] && all.MaxX > box[0] && all.MinY < box[3] && all.MaxY > box[1];
+    layer_->SetSpatialFilterRect(box[0], box[1], box[2], box[3]);
+    check_reading();
+}
+
+int VectorLayer::field(FieldUse use) const {
+    const OGRFeatureDefn& fields = *layer_->GetLayerDefn();
+    std::vector<std::string> names;
+    std::vector<int> fitting;
+    for (int index = 0; index < fields.GetFieldCount(); ++index) {
+        names.emplace_back(fields.GetFieldDefn(index)->GetNameRef());
+        const bool is_text = fields.GetFieldDefn(index)->GetType() == OFTString;
+        if (source_.field.empty() ? is_text == (use == FieldUse::names) || fields.GetFieldCount() == 1
+                                  : lower_case(names.back()) == lower_case(source_.field))
+            fitting.push_back(index);
+    }
+    if (fitting.size() != 1)
+        throw InputError(fmt::format("{}: {} has the fields: {}. Name one with field = \"...\".", source_.place,
+                                     source_.path, fmt::join(names, ", ")));
+    return fitting.front();
+}
+
+double VectorLayer::number(const OGRFeature& feature, int field) const {
+    std::string text(trimmed(feature.GetFieldAsString(field)));
+    if (text.empty()) return NAN;
+    std::ranges::replace(text, ',', '.');
+    const auto value = parse_number(text);
+    if (!value) fail(feature, fmt::format("has {} where a number belongs. Name a numeric field.", in_quotes(text)));
+    return is_usual_no_data(*value) ? NAN : *value;
+}
+
+void VectorLayer::fail(const OGRFeature& feature, const std::string& message) const {
+    throw InputError(fmt::format("{}: feature {} of {} {}", source_.place, feature.GetFID(), source_.path, message));
+}
+
+void VectorLayer::check_reading() const {
+    // GEOS objects to invalid polygons, which do no harm here.
+    if (CPLGetLastErrorType() != CE_Failure ||
+        std::string_view(CPLGetLastErrorMsg()).find("Exception") != std::string_view::npos)
+        return;
+    if (!source_.where.empty() && std::string_view(CPLGetLastErrorMsg()).find("SQL") != std::string_view::npos)
+        throw InputError(fmt::format("{}: where fails on {}: {}. Mend the condition.", source_.place, source_.path,
+                                     CPLGetLastErrorMsg()));
+    throw InputError(fmt::format("{}: {} is damaged ({:.300}). Save or copy it again.", source_.place, source_.path,
+                                 CPLGetLastErrorMsg()));
+}
+
+void VectorLayer::for_each_part(int dimension, const Visit& visit) {
+    const char* kind = dimension == 1 ? "lines" : "polygons";
+    const std::vector<int> expiry = expiry_fields(*layer_->GetLayerDefn());
+    std::vector<std::size_t> expired(expiry.size());
+    std::size_t used = 0;
+    std::size_t others = 0;
+    std::string other_kind;
+    CPLErrorReset();
+    for (const auto& feature : *layer_) {
+        if (feature->GetGeometryRef() == nullptr) continue;
+        std::vector<std::unique_ptr<OGRGeometry>> parts;
+        parts.emplace_back(feature->GetGeometryRef()->getLinearGeometry());
+        if (!parts.back() || parts.back()->IsEmpty() != 0) continue;
+        if (parts.back()->getDimension() != dimension) {
+            ++others;
+            other_kind = parts.back()->getGeometryName();
+            continue;
+        }
+        ++used;
+        const auto ended =
+            std::ranges::find_if(expiry, [&](int index) { return *feature->GetFieldAsString(index) != 0; });
+        if (ended != expiry.end()) ++expired[ended - expiry.begin()];
+        if (to_rd_ && parts.back()->transform(to_rd_.get()) != OGRERR_NONE)
+            fail(*feature, "cannot be turned into RD. Check the layer's coordinate system.");
+        while (!parts.empty()) {
+            std::unique_ptr<OGRGeometry> part = std::move(parts.back());
+            parts.pop_back();
+            if (OGR_GT_IsSubClassOf(part->getGeometryType(), wkbGeometryCollection) != 0) {
+                for (const OGRGeometry* inner : *part->toGeometryCollection()) parts.emplace_back(inner->clone());
+            } else if (part->getDimension() == dimension) {
+                visit(*feature, std::move(part));
+            }
+        }
+    }
+    check_reading();
+    if (others > 0 && used == 0)
+        throw InputError(fmt::format("{}: what {} has here is a {}, but this map needs {}.", source_.place,
+                                     source_.path, other_kind, kind));
+    if (others > 0)
+        warnings.push_back(fmt::format("{}: {} features of {} are no {}, and are left out.", source_.place, others,
+                                       source_.path, kind));
+    for (std::size_t at = 0; at < expiry.size(); ++at) {
+        if (expired[at] == 0) continue;
+        warnings.push_back(
+            fmt::format("{}: {} of the {} objects of {} have expired, and are counted all the same. Leave them out "
+                        "with where = \"{} IS NULL\".",
+                        source_.place, expired[at], used, source_.path,
+                        layer_->GetLayerDefn()->GetFieldDefn(expiry[at])->GetNameRef()));
+    }
+}
+
+std::string overlap_warning(const Source& source, const std::vector<MapPolygon>& polygons,
+                            const std::function<bool(const MapPolygon&, const MapPolygon&)>& is_harmless,
+                            const char* consequence) {
+    constexpr double sliver_m2 = 1;
+    std::vector<const MapPolygon*> from_west(polygons.size());
+    std::ranges::transform(polygons, from_west.begin(), [](const MapPolygon& polygon) { return &polygon; });
+    std::ranges::sort(from_west, {}, [](const MapPolygon* polygon) { return polygon->envelope.MinX; });
+    std::vector<std::pair<const MapPolygon*, const MapPolygon*>> pairs;
+    std::size_t bytes = 0;
+    for (auto a = from_west.begin(); a != from_west.end(); ++a) {
+        for (auto b = a + 1; b != from_west.end() && (*b)->envelope.MinX < (*a)->envelope.MaxX; ++b) {
+            const double height_m =
+                std::min((*a)->envelope.MaxY, (*b)->envelope.MaxY) - std::max((*a)->envelope.MinY, (*b)->envelope.MinY);
+            if (height_m * ((*a)->envelope.MaxX - (*b)->envelope.MinX) <= sliver_m2 || is_harmless(**a, **b)) continue;
+            pairs.emplace_back(*a, *b);
+            bytes += (*a)->shape->WkbSize() + (*b)->shape->WkbSize() + 1000;
+        }
+    }
+    // A national map would take minutes, so an even sample of its pairs stands for it.
+    constexpr std::size_t most_bytes = 50'000'000;
+    const std::size_t step = bytes / most_bytes + 1;
+    const auto area_m2 = [](OGRGeometry* shape) { return OGR_G_Area(OGRGeometry::ToHandle(shape)); };
+    std::size_t count = 0;
+    double all_m2 = 0;
+    OGREnvelope first;
+    for (std::size_t at = 0; at < pairs.size(); at += step) {
+        OGRGeometry* a = pairs[at].first->shape.get();
+        OGRGeometry* b = pairs[at].second->shape.get();
+        const std::unique_ptr<OGRGeometry> shared(a->Intersection(b));
+        const double own_m2 = shared && shared->getDimension() == 2 ? area_m2(shared.get()) : 0;
+        if (own_m2 <= std::clamp(0.01 * std::min(area_m2(a), area_m2(b)), sliver_m2, 100.0)) continue;
+        if (count++ == 0) shared->getEnvelope(&first);
+        all_m2 += own_m2;
+    }
+    if (count == 0) return "";
+    return fmt::format("{}: {}{} pairs of polygons in {} overlap, on {:.4g} ha, first near x {:.0f}, y {:.0f}. {}",
+                       source.place, step > 1 ? "at least " : "", count, source.path, all_m2 / 1e4,
+                       (first.MinX + first.MaxX) / 2, (first.MinY + first.MaxY) / 2, consequence);
 }
 
 }  // namespace peatvox

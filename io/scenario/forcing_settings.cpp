@@ -33,6 +33,7 @@ Parameters given_parameters(const Scenario& scenario) {
         .has_fill = scenario.flag("processes.fill"),
         .atlantis_law = scenario.text("oxidation.law") == "atlantis",
         .consolidation = scenario.flag("processes.consolidation"),
+        .takes_stress_afresh = scenario.text("processes.stress") == "atlantis",
         .shrinkage = scenario.flag("processes.shrinkage")};
 }
 

@@ -132,6 +132,7 @@ void check_soil_keys(const Scenario& scenario, IdleKeys& idle) {
 
     idle.if_overridden(!scenario.flag("processes.shrinkage"), "processes.ripe_n processes.ripening_years",
                        "processes.shrinkage is off");
+    idle.if_overridden(!scenario.flag("processes.consolidation"), "processes.stress", "processes.consolidation is off");
     idle.if_given(!scenario.flag("processes.fill"), "fill.thickness_m", "processes.fill is off");
     idle.if_overridden(!scenario.flag("processes.fill"), "fill.year", "processes.fill is off");
     idle.if_given(scenario.flag("processes.fill") && is_after_run(scenario, "fill.year", scenario), "fill.thickness_m",
@@ -152,8 +153,9 @@ void check_land_keys(const Scenario& scenario, IdleKeys& idle) {
                        "regions.map names its own field");
     idle.if_overridden(!scenario.has("habitat.target_types"), "habitat.target_legend", "it needs habitat.target_types");
     idle.if_overridden(!scenario.has("ditches.lines"), "ditches.width_m", "it needs ditches.lines");
-    idle.if_overridden(!scenario.has("ditches.lines") && !scenario.has("ditches.share"), "ditches.bank_ratio",
-                       "there are no ditches");
+    idle.if_overridden(
+        !scenario.has("ditches.lines") && !scenario.has("ditches.polygons") && !scenario.has("ditches.share"),
+        "ditches.bank_ratio", "there are no ditches");
     idle.if_overridden(!scenario.has("forest.suitability"), "forest.max_increment", "it needs forest.suitability");
     idle.if_overridden(!scenario.has("greenhousepeat.subsidence_mm"), "greenhousepeat.",
                        "it needs greenhousepeat.subsidence_mm");

@@ -29,7 +29,7 @@ std::string file_stamp(const std::string& path) {
 Input::Input(const Scenario& scenario, std::string_view name)
     : Source(scenario.source(name)), key(find_key(name)), is_given(scenario.has(name)), word(scenario.text(name)) {
     if (word.starts_with('/')) path.swap(word);  // validation has made every path absolute
-    if (!path.empty()) stamp = stamp_of(path);
+    for (const Source& map : in_turn()) stamp += map.path.empty() ? "" : stamp_of(map.path);
 }
 
 std::vector<Input> Input::listed(const Scenario& scenario, std::string_view name) {
@@ -47,6 +47,7 @@ std::vector<Input> Input::listed(const Scenario& scenario, std::string_view name
 bool Input::operator==(const Input& other) const {
     Source at_my_place = static_cast<const Source&>(other);
     at_my_place.place = place;
+    for (Source& next : at_my_place.otherwise) next.place = place;
     return at_my_place == static_cast<const Source&>(*this) &&
            std::tie(key, is_given, word, stamp) == std::tie(other.key, other.is_given, other.word, other.stamp);
 }

@@ -65,8 +65,8 @@ std::span<const Key> scenario_keys() {
         {"groundwater.specific_yield", number, "0.15", "", "Water released per metre that the table falls.", 0.01, 1},
         {"groundwater.full_evaporation_m", number, "0.8", "m", "Down to this depth the table feeds all evaporation.", 0, 10},
         {"groundwater.no_evaporation_m", number, "1.4", "m", "From this depth it feeds none.", 0, 10},
-        {"groundwater.wells", sources, "", "", "Well files, each a path or `{ path, x, y, ground_level_m }`."},
-        {"groundwater.heads", map, "", "m", "Heads in time: a netCDF stack, or IDF files as `head_*.idf`. Above NAP unless `reference = \"surface\"`."},
+        {"groundwater.wells", sources, "", "m", "Well files or zipped downloads, each a path or `{ path, x, y, ground_level_m, unit }`."},
+        {"groundwater.heads", map, "", "m", "Heads in time: netCDF stacks or IDF files, as a list or as `head_*.idf`. Above NAP unless `reference = \"surface\"`."},
         {"groundwater.years", integers, "", "", "Years of the wells or heads to replay, repeated. Default: `weather.years`, else the calendar.", 1600, 9000},
 
         {"drought.lowest_drop_m", number_map_or_schedule, "0", "m", "How much deeper the lowest seasonal level falls in a drought year.", 0, 5},
@@ -106,7 +106,7 @@ std::span<const Key> scenario_keys() {
 
         {"land_use.map", map, "", "", "Land-use raster or polygons, read as area shares. `fill` names a land use."},
         {"land_use.class", text, "\"grassland\"", "", "The land use of every cell, without a map."},
-        {"land_use.legend", choice_or_file, "\"lgn\"", "lgn", "The LGN legend, or a table `code,land_use`."},
+        {"land_use.legend", choice_or_file, "\"lgn\"", "lgn|lgn4", "The legend of LGN, of its editions up to LGN5, or a table `code,land_use`. The first two also know the words of BRP and BGT, and nature management types."},
         {"land_use.sres", choice, "\"none\"", "none|A1|A2|B1|B2", "Land-use change of an SRES scenario, on peatland from `start_year`."},
         {"land_use.large_polders", texts, "", "", "Regions whose farmland A1 and B1 leave alone."},
         {"land_use.sres_regions", texts, "", "", "Apply the SRES scenario only in these regions."},
@@ -128,9 +128,10 @@ std::span<const Key> scenario_keys() {
         {"regions.field", text, "", "", "The field with the regions' names."},
 
         {"habitat.factors", choice_or_file, "\"corrected\"", "corrected|published", "Habitat factors, or a table `habitat,ch4_c_kg_ha,co2_c_kg_ha`."},
-        {"habitat.target_types", map, "", "", "Nature target types (`lv 3.7`); they override the land-use map."},
+        {"habitat.target_types", map, "", "", "Nature target types (`lv 3.7`) or management types (`N10.02`); they override the land-use map."},
         {"habitat.target_legend", file, "", "", "A table `code,land_use` that adds to or replaces the known target types."},
-        {"ditches.lines", map, "", "", "Ditches as lines; `field` may hold each one's width in m."},
+        {"ditches.lines", map, "", "m", "Ditches as lines. `field` may hold each one's width or width class, and `fill` a width for the blank ones."},
+        {"ditches.polygons", map, "", "", "Ditches as polygons, which add to any lines."},
         {"ditches.width_m", number_or_map, "", "m", "Width of those ditches.", 0, 100},
         {"ditches.share", number_or_map, "", "", "Instead: the share of the cell that is ditch.", 0, 1},
         {"ditches.bank_ratio", number, "0.3", "", "Bank area per ditch area.", 0, 10},
@@ -164,6 +165,7 @@ std::span<const Key> scenario_keys() {
         {"processes.shrinkage", flag, "false", "", "Shrinkage of unripe clay. Needs `parameters`."},
         {"processes.fill", flag, "false", "", "Place the sand layer of `[fill]`."},
         {"processes.deep_subsidence", flag, "false", "", "Add `deep_subsidence.rate_mm` or `atlantis.deep_subsidence`."},
+        {"processes.stress", choice, "\"carried\"", "carried|atlantis", "Consolidation follows every change of stress, or as in Atlantis only that by each year's new water level and fill."},
         {"processes.parameters", file, "", "", "Soil parameters by unit and lithoclass. Default: built in."},
         {"processes.ripe_n", number, "0.5", "", "Ripening value of ripe clay.", 0, 2},
         {"processes.ripening_years", number, "60", "yr", "Time constant of ripening.", 5, 1e4},
@@ -199,6 +201,13 @@ const Key* find_key(std::string_view name) {
 bool is_entry_key(const Key& key) {
     const std::size_t dot = key.name.rfind('.');
     return dot != std::string_view::npos && find_key(key.name.substr(0, dot)) != nullptr;
+}
+
+std::string accepted_units(std::string_view key_unit) {
+    if (key_unit == "mm") return "mm/year|mm";
+    if (key_unit == "mm/day") return "mm/day|mm";
+    if (key_unit == "m³/ha/yr") return "m3/hectare/year|m3/hectare";
+    return key_unit.empty() ? "1" : std::string(key_unit);
 }
 
 std::string_view type_text(KeyType type) {

@@ -46,6 +46,9 @@ std::span<const Key> scenario_keys();
 const Key* find_key(std::string_view name);
 /// Whether the key belongs to an entry of a list, as `measures.raise_m` does.
 bool is_entry_key(const Key& key);
+/// What a map for this key may be in, for `conversion`. A length alone is taken per the key's own day or year.
+std::string accepted_units(std::string_view key_unit);
+
 std::string_view type_text(KeyType type);
 
 }  // namespace peatvox

@@ -45,6 +45,10 @@ Source source_from(const json& value, std::string place) {
     source.field = value.value("field", "");
     source.unit = value.value("unit", "");
     source.reference = value.value("reference", "");
+    source.where = value.value("where", "");
+    source.sql = value.value("sql", "");
+    for (const json& next : value.value("otherwise", json::array()))
+        source.otherwise.push_back(source_from(next, source.place));
     if (value.contains("fill") && value["fill"].is_number()) source.fill = value["fill"].get<double>();
     if (value.contains("fill") && value["fill"].is_string()) source.fill_name = value["fill"];
     if (value.contains("x")) source.location = Point{value["x"], value["y"]};
@@ -74,6 +78,13 @@ json points_json(const std::vector<Point>& points) {
     json list = json::array();
     for (const Point& point : points) list.push_back({point.x_m, point.y_m});
     return list;
+}
+
+std::vector<Source> Source::in_turn() const {
+    std::vector<Source> all{*this};
+    all.front().otherwise.clear();
+    all.insert(all.end(), otherwise.begin(), otherwise.end());
+    return all;
 }
 
 double Schedule::at(int year) const {
@@ -319,7 +330,10 @@ std::vector<std::string> Scenario::input_files() const {
         if (type == KeyType::files || type == KeyType::sources) {
             for (const Source& listed : sources(name)) files.insert(listed.path);
         } else if (is_map(name) && type != KeyType::free_table) {
-            for (const std::string& path : expand_pattern(item["path"])) files.insert(path);
+            for (const Source& map : source(name).in_turn()) {
+                for (const std::string& path : map.path.empty() ? std::vector<std::string>() : expand_pattern(map.path))
+                    files.insert(path);
+            }
         } else if (type == KeyType::file || (type == KeyType::choice_or_file && text(name).starts_with('/'))) {
             files.insert(text(name));
         }

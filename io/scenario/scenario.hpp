@@ -31,6 +31,12 @@ struct Source {
     std::optional<Point> location;
     std::optional<double> ground_level_m;
 
+    std::string where, sql;
+    std::vector<Source> otherwise;  ///< the rest of a list of maps
+    bool keeps_sign = false;        ///< the user has said which way it counts, whatever the file declares
+
+    /// Itself without the rest of its list, and then those.
+    [[nodiscard]] std::vector<Source> in_turn() const;
     bool operator==(const Source&) const = default;
 };
 

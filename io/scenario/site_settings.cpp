@@ -93,6 +93,9 @@ SoilSettings::SoilSettings(const Scenario& scenario)
 RegionSettings::RegionSettings(const Scenario& scenario)
     : map(scenario, "regions.map"), year_count(scenario.year_count()) {
     if (map.field.empty()) map.field = scenario.text("regions.field");
+    for (Source& next : map.otherwise) {
+        if (next.field.empty()) next.field = scenario.text("regions.field");
+    }
 }
 
 CoverSettings::CoverSettings(const Scenario& scenario)
@@ -104,6 +107,7 @@ CoverSettings::CoverSettings(const Scenario& scenario)
       ditch_lines(scenario, "ditches.lines"),
       ditch_width_m(scenario, "ditches.width_m"),
       ditch_share(scenario, "ditches.share"),
+      ditch_polygons(scenario, "ditches.polygons"),
       bank_ratio(scenario.number("ditches.bank_ratio")) {}
 
 LedgerMapSettings::LedgerMapSettings(const Scenario& scenario)
@@ -116,6 +120,7 @@ LedgerMapSettings::LedgerMapSettings(const Scenario& scenario)
                           2) {
     if (const auto sinking = if_given(scenario, &Scenario::text, "greenhousepeat.sinking"))
         sinking_is_negative = *sinking == "negative";
+    subsidence_mm.keeps_sign = sinking_is_negative.has_value();
 }
 
 WeatherSettings::WeatherSettings(const Scenario& scenario)

@@ -69,7 +69,7 @@ struct CoverSettings {
 
     Input map, legend, target_types, target_legend;
     Placed<std::string> only_use;  ///< where there is no map
-    Input ditch_lines, ditch_width_m, ditch_share;
+    Input ditch_lines, ditch_width_m, ditch_share, ditch_polygons;
     double bank_ratio;
 };
 

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
+
 namespace peatvox {
 namespace {
 
@@ -32,13 +34,17 @@ std::string settings_to_store(const Scenario& scenario) {
 
 Scenario with_stored_settings(const Scenario& scenario, const std::string& settings_json, bool is_synthetic,
                               bool is_atlantis) {
-    const std::map<std::string, std::string> replaced_by{
-        {"land_use.map", "land_use.class"}, {"ditches.lines", "ditches.share"}, {"ditches.share", "ditches.lines"}};
+    const std::multimap<std::string, std::string> replaced_by{{"ditches.polygons", "ditches.share"},
+                                                              {"ditches.share", "ditches.polygons"},
+                                                              {"land_use.map", "land_use.class"},
+                                                              {"ditches.lines", "ditches.share"},
+                                                              {"ditches.share", "ditches.lines"}};
     const json stored = json::parse(settings_json);
     json inherited = json::object();
     for (const auto& [key, value] : stored.items()) {
-        const auto rival = replaced_by.find(key);
-        if (!value.contains("path") || scenario.has(key) || (rival != replaced_by.end() && scenario.has(rival->second)))
+        const auto [first_rival, rivals_end] = replaced_by.equal_range(key);
+        if (!value.contains("path") || scenario.has(key) ||
+            std::any_of(first_rival, rivals_end, [&](const auto& rival) { return scenario.has(rival.second); }))
             continue;
         inherited[key] = value;
         for (auto [entry, end] = companions.equal_range(key); entry != end; ++entry) {

@@ -7,6 +7,7 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "io/files/units.hpp"
 #include "io/scenario/keys.hpp"
 #include "io/scenario/values.hpp"
 
@@ -182,17 +183,17 @@ private:
             if (option == "path") {
                 item = path(item, must_exist);
             } else if (option == "unit") {
-                item = chosen(item, key_.unit == "m" || key_.unit == "mm" ? "m|cm|mm"
-                                    : key_.unit == "mm/day"               ? "mm/day|m/day|mm|m"
-                                    : key_.highest == 1                   ? "%|1"
-                                                                          : key_.unit);
+                item = a_unit(item);
             } else if (option == "reference") {
                 item = chosen(item, key_.unit == "m" && key_.highest == 400 ? "surface|nap"
                                     : key_.name.ends_with("heads") || key_.name.ends_with("pressure_depth_m")
                                         ? "surface|nap"
                                         : "surface");
             } else if (is_numeric ||
-                       (option == "fill" && key_.type != KeyType::map && key_.type != KeyType::choice_or_map)) {
+                       (option == "fill" && key_.type != KeyType::map && key_.type != KeyType::choice_or_map) ||
+                       (option == "fill" && !key_.unit.empty() && key_.type == KeyType::map)) {
+                if (item.is_string() && parse_number(item.get<std::string>()))
+                    item = *parse_number(item.get<std::string>());
                 if (!item.is_number() || !(std::abs(item.get<double>()) < 1e9))
                     fail(fmt::format("needs a number for {}.", option));
             } else {
@@ -205,15 +206,49 @@ private:
         return table;
     }
 
+    [[nodiscard]] json a_unit(const json& value) const {
+        const std::string unit = name(value);
+        const std::string wanted = accepted_units(key_.type == KeyType::choice_or_map ? "" : key_.unit);
+        if (!conversion(DeclaredUnit(unit), wanted))
+            fail(fmt::format("has the unit {}, which cannot be converted to {}.", in_quotes(unit),
+                             wanted == "1" ? "a share" : split(wanted, '|').front()));
+        return lower_case(trimmed(unit));
+    }
+
+    [[nodiscard]] json one_map(const json& value) const {
+        std::vector<std::string> options{"path", "band",      "variable", "layer", "field",
+                                         "unit", "reference", "fill",     "where", "sql"};
+        const bool takes_number = key_.type == KeyType::number_or_map || key_.type == KeyType::number_map_or_schedule;
+        if (takes_number) options.emplace_back("value");
+        return with_options(takes_number && value.is_number() ? json{{"value", in_range(value)}} : value, options,
+                            !maps_may_be_stored_);
+    }
+
+    /// A list becomes its first map, with the others under "otherwise".
     [[nodiscard]] json a_map(const json& value) const {
-        std::vector<std::string> options{"path", "band", "variable", "layer", "field", "unit", "reference", "fill"};
-        if (key_.type == KeyType::number_or_map || key_.type == KeyType::number_map_or_schedule)
-            options.emplace_back("value");
-        return with_options(value, options, !maps_may_be_stored_);
+        json maps = value.is_array() ? value : json::array({value});
+        if (value.contains("otherwise")) {
+            maps.front().erase("otherwise");
+            for (const json& next : value["otherwise"]) maps.push_back(next);
+        }
+        maps = each(expect(!maps.empty(), maps), &ValueChecker::one_map);
+        json first = maps.front();
+        if (maps.size() == 1) return first;
+        if (key_.name.starts_with("ditches.") && key_.type == KeyType::map)
+            fail("takes one map. Join the layers with sql.");
+        if (key_.name == "subsurface.soil_map") fail("takes one map.");
+        if (std::any_of(maps.begin(), maps.end() - 1,
+                        [](const json& map) { return map.contains("value") || map.contains("fill"); }))
+            fail("has a number or a fill before its last map, which would hide the maps after it. Put that last.");
+        maps.erase(0);
+        first["otherwise"] = maps;
+        return first;
     }
 
     [[nodiscard]] json a_source(const json& value) const {
-        return with_options(value, {"path", "x", "y", "ground_level_m"}, true);
+        std::vector<std::string> options{"path", "x", "y", "ground_level_m"};
+        if (key_.name == "groundwater.wells") options.insert(options.end(), {"unit", "reference"});
+        return with_options(value, options, true);
     }
 
     [[nodiscard]] json a_point(const json& value) const {
@@ -301,6 +336,7 @@ void check_combinations(const Scenario::Settings& settings, const json& values, 
         faults.add(settings.place("subsurface.geotop") + " is an empty list. Name a file.");
     for (const auto& [first, second] : {std::pair{"land_use.map", "land_use.class"},
                                         {"ditches.lines", "ditches.share"},
+                                        {"ditches.polygons", "ditches.share"},
                                         {"groundwater.wells", "groundwater.heads"},
                                         {"groundwater.level_areas", "atlantis.stage_indexation"}}) {
         if (given(first) && given(second))

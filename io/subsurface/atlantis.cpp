@@ -7,6 +7,8 @@
 
 #include "base/limits.hpp"
 #include "io/files/netcdf_file.hpp"
+#include "io/maps/netcdf_crs.hpp"
+#include "io/tables/column_units.hpp"
 
 namespace peatvox {
 namespace {
@@ -14,13 +16,17 @@ namespace {
 /// One grid row of a variable on (x, y) or (layer, x, y), in whatever order it was saved.
 class RowReader {
 public:
-    RowReader(const NetcdfFile& file, const char* name, bool has_layers, bool is_required = true)
+    RowReader(const NetcdfFile& file, const char* name, bool has_layers, bool is_required = true,
+              std::string_view units = "m")
         : file_(file), variable_(is_required ? &file.get(name) : file.find(name)) {
         if (variable_ == nullptr) return;
         if (!variable_->axis("x") || !variable_->axis("y") || variable_->shape.size() != (has_layers ? 3U : 2U)) {
             throw InputError(fmt::format("{}: {} must have the dimensions {}x and y.", file.path(), name,
                                          has_layers ? "layer, " : ""));
         }
+        if (!units.empty())
+            factor_ = static_cast<float>(
+                factor_to(units, file.text_attribute(variable_, "units"), fmt::format("{}: {}", file.path(), name)));
         x_ = *variable_->axis("x");
         y_ = *variable_->axis("y");
         layer_ = 3 - x_ - y_;
@@ -40,7 +46,7 @@ public:
 
     [[nodiscard]] float at(std::size_t column, std::size_t layer = 0) const {
         if (variable_ == nullptr) return NAN;
-        return values_[layer_ < x_ ? layer * columns_ + column : column * layers + layer];
+        return factor_ * values_[layer_ < x_ ? layer * columns_ + column : column * layers + layer];
     }
 
     std::size_t layers = 1;
@@ -49,29 +55,44 @@ private:
     const NetcdfFile& file_;
     const NetcdfVariable* variable_;
     std::size_t x_ = 0, y_ = 0, layer_ = 0, columns_ = 0;
+    float factor_ = 1;
     std::vector<float> values_;
 };
 
 struct AtlantisRow {
     explicit AtlantisRow(const NetcdfFile& file)
-        : geology(file, "geology", true),
-          lithology(file, "lithology", true),
+        : geology(file, "geology", true, true, ""),
+          lithology(file, "lithology", true, true, ""),
           thickness(file, "thickness", true),
           base(file, "zbase", false),
           surface(file, "surface_level", false),
           phreatic(file, "phreatic_level", false),
           domain_base(file, "domainbase", false),
           oxidation_depth(file, "max_oxidation_depth", false, false),
-          no_oxidation(file, "no_oxidation_thickness", false, false) {}
-
-    void read(std::size_t row, std::size_t first_column, std::size_t columns) {
-        for (RowReader* reader : {&geology, &lithology, &thickness, &base, &surface, &phreatic, &domain_base,
-                                  &oxidation_depth, &no_oxidation}) {
-            reader->read(row, first_column, columns);
+          no_oxidation(file, "no_oxidation_thickness", false, false),
+          no_shrinkage(file, "no_shrinkage_thickness", false, false) {
+        for (const char* name :
+             {"a", "b", "c", "ocr", "gamma_wet", "gamma_dry", "shrinkage_degree", "mass_fraction_lutum",
+              "mass_fraction_organic", "rho_bulk", "oxidation_rate", "minimal_mass_fraction_organic"}) {
+            if (file.find(name) == nullptr) continue;
+            const RowReader& reader =
+                parameters.try_emplace(name, file, name, true, true, column_unit(name)->units).first->second;
+            if (reader.layers != thickness.layers)
+                throw InputError(fmt::format("{}: {} must have the same layers as thickness.", file.path(), name));
         }
     }
 
-    RowReader geology, lithology, thickness, base, surface, phreatic, domain_base, oxidation_depth, no_oxidation;
+    void read(std::size_t row, std::size_t first_column, std::size_t columns) {
+        for (RowReader* reader : {&geology, &lithology, &thickness, &base, &surface, &phreatic, &domain_base,
+                                  &oxidation_depth, &no_oxidation, &no_shrinkage}) {
+            reader->read(row, first_column, columns);
+        }
+        for (auto& [name, reader] : parameters) reader.read(row, first_column, columns);
+    }
+
+    RowReader geology, lithology, thickness, base, surface, phreatic, domain_base, oxidation_depth, no_oxidation,
+        no_shrinkage;
+    std::map<std::string, RowReader> parameters;
 };
 
 /// False for a cell without layers. One with layers but without levels gets no water depth, and is skipped later.
@@ -102,15 +123,21 @@ bool append_column(const AtlantisRow& row, std::size_t column, const std::string
         top_m = upper_m;
         subsurface.voxels.push_back({static_cast<std::uint16_t>(geology), static_cast<std::uint8_t>(lithology), 0});
         subsurface.thickness_m.push_back(static_cast<float>(upper_m - lower_m));
+        for (const auto& [name, reader] : row.parameters)
+            subsurface.layer_parameters[name].push_back(reader.at(column, layer));
     }
     if (!has_layers) return false;
     std::reverse(subsurface.voxels.begin() + first, subsurface.voxels.end());
     std::reverse(subsurface.thickness_m.begin() + first, subsurface.thickness_m.end());
+    for (auto& [name, values] : subsurface.layer_parameters) std::reverse(values.begin() + first, values.end());
     subsurface.first_voxel.push_back(subsurface.voxels.size());
     subsurface.top_m.push_back(static_cast<float>(top_m));
     subsurface.water_depth_m.push_back(static_cast<float>(top_m - row.phreatic.at(column)));
     subsurface.oxidation_depth_m.push_back(row.oxidation_depth.at(column));
     subsurface.no_oxidation_m.push_back(row.no_oxidation.at(column));
+    subsurface.no_shrinkage_m.push_back(given_or(row.no_shrinkage.at(column), 0));
+    if (subsurface.no_shrinkage_m.back() < 0)
+        throw InputError(place + ": no_shrinkage_thickness is negative. Give metres above the water table.");
     return true;
 }
 
@@ -120,6 +147,7 @@ Subsurface read_atlantis(const std::string& path, const std::optional<Box>& box,
     const NetcdfFile file(path);
     AtlantisRow values(file);
     const NetcdfVariable& base = file.get("zbase");
+    require_rd(file, base);
     const Axis x = Axis::of(file, base, *base.axis("x"));
     const Axis y = Axis::of(file, base, *base.axis("y"));
     if (x.step > 0 && y.step > 0 && std::abs(x.step - y.step) > 1e-3 * x.step)

@@ -10,6 +10,7 @@
 #include "base/text.hpp"
 #include "io/files/checksum.hpp"
 #include "io/files/output_folder.hpp"
+#include "io/subsurface/dap2.hpp"
 #include "io/subsurface/geotop_netcdf.hpp"
 #include "io/subsurface/geotop_writer.hpp"
 #include "io/tables/csv_writer.hpp"
@@ -18,6 +19,56 @@ namespace peatvox {
 namespace {
 
 namespace fs = std::filesystem;
+
+/// The places in which the netCDF library looks for its settings.
+std::vector<fs::path> settings_files() {
+    std::vector<fs::path> files;
+    if (const char* named = std::getenv("NCRCENV_RC")) files.emplace_back(named);
+    const char* home = std::getenv("HOME");
+    for (const char* folder : {home == nullptr ? "." : home, "."}) {
+        for (const char* name : {".ncrc", ".daprc", ".dodsrc"}) files.push_back(fs::path(folder) / name);
+    }
+    std::erase_if(files, [](const fs::path& file) { return !fs::is_regular_file(file); });
+    return files;
+}
+
+/// The metadata comes through the netCDF library and the tiles through GDAL, which each have a setting for a proxy
+/// beside the usual variables. Whichever is given holds for both.
+void share_proxy(const std::string& url) {
+    std::string proxy = CPLGetConfigOption("GDAL_HTTP_PROXY", "");
+    if (url.starts_with("https")) proxy = CPLGetConfigOption("GDAL_HTTPS_PROXY", proxy.c_str());
+    const std::string user = CPLGetConfigOption("GDAL_HTTP_PROXYUSERPWD", "");
+    if (!proxy.empty() && !user.empty())
+        proxy.insert(proxy.find("://") == std::string::npos ? 0 : proxy.find("://") + 3, user + "@");
+    for (const fs::path& path : settings_files()) {
+        std::ifstream file(path);
+        for (std::string line; std::getline(file, line);) {
+            const std::size_t equals = line.find('=');
+            if (equals != std::string::npos && !line.starts_with('#') &&
+                name_key(line.substr(0, equals)) == "httpproxyserver")
+                proxy = trimmed(line.substr(equals + 1));
+        }
+    }
+    if (proxy.empty()) return;
+    for (const char* name : {"http_proxy", "https_proxy"}) setenv(name, proxy.c_str(), 1);
+    for (const char* name : {"GDAL_HTTP_PROXY", "GDAL_HTTPS_PROXY"}) CPLSetConfigOption(name, proxy.c_str());
+}
+
+/// Throws InputError with the server's own message, if it gives one.
+std::string answer_to(const std::string& url, const std::string& request) {
+    const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
+    const std::array<const char*, 3> options{"TIMEOUT=300", "CONNECTTIMEOUT=30", nullptr};
+    const std::unique_ptr<CPLHTTPResult, decltype(&CPLHTTPDestroyResult)> answer(
+        CPLHTTPFetch((url + request).c_str(), options.data()), CPLHTTPDestroyResult);
+    std::string bytes =
+        answer && answer->pabyData != nullptr ? std::string(answer->pabyData, answer->pabyData + answer->nDataLen) : "";
+    if (const std::string message = dap2_error(bytes); !message.empty())
+        throw InputError(fmt::format("{}: the server says: \"{}\".", url, message));
+    if (!answer || answer->nStatus != 0 || answer->pszErrBuf != nullptr)
+        throw InputError(
+            fmt::format("{}: {}.", url, answer && answer->pszErrBuf != nullptr ? answer->pszErrBuf : "no answer"));
+    return bytes;
+}
 
 /// A server that is opened anew after each failure.
 class Connection {
@@ -28,7 +79,7 @@ public:
     void with_retries(Use use) {
         for (int attempt = 0;; ++attempt) {
             try {
-                if (!file_) file_.emplace(request_.url);
+                if (!file_) open();
                 use(*file_);
                 return;
             } catch (const InputError& error) {
@@ -48,6 +99,16 @@ public:
     }
 
 private:
+    void open() {
+        try {
+            file_.emplace(request_.url);
+        } catch (const InputError&) {
+            // The library keeps the server's reason to itself.
+            for (const char* part : {".dds", ".das"}) answer_to(request_.url, part);
+            throw;
+        }
+    }
+
     const FetchRequest& request_;
     Reporter& reporter_;
     std::optional<NetcdfFile> file_;
@@ -56,41 +117,19 @@ private:
 /// So that a server that falls silent is tried again. The netCDF library takes these only from a file, once;
 /// a user who has such a file, for a proxy say, keeps it.
 void set_timeouts(const fs::path& folder) {
-    const char* home = std::getenv("HOME");
-    for (const char* name : {".ncrc", ".daprc", ".dodsrc"}) {
-        if (fs::exists(name) || (home != nullptr && fs::exists(fs::path(home) / name))) return;
-    }
+    if (!settings_files().empty()) return;
     write_text_file(folder / "ncrc", "HTTP.TIMEOUT=300\nHTTP.CONNECTTIMEOUT=30\n");
     setenv("NCRCENV_RC", (folder / "ncrc").c_str(), 0);
 }
 
-/// The netCDF library fills a broken-off answer with whatever it has and reports success, so the voxels are
-/// fetched here: after the text that describes it, a DAP2 array is its length twice and then its values, each as
-/// four bytes with the highest first.
+/// The netCDF library fills a broken-off answer with whatever it has and reports success, so the voxels are fetched
+/// here.
 std::vector<short> download(const std::string& url, const std::string& variable, const VoxelTile::Slab& slab) {
-    std::string address = fmt::format("{}.dods?{}", url, variable);
+    std::string request = ".dods?" + variable;
     for (std::size_t axis = 0; axis < 3; ++axis)
-        address += fmt::format("%5B{}:1:{}%5D", slab.start[axis], slab.start[axis] + slab.count[axis] - 1);
-    const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
-    const std::array<const char*, 3> options{"TIMEOUT=300", "CONNECTTIMEOUT=30", nullptr};
-    const std::unique_ptr<CPLHTTPResult, decltype(&CPLHTTPDestroyResult)> answer(
-        CPLHTTPFetch(address.c_str(), options.data()), CPLHTTPDestroyResult);
-    if (!answer || answer->nStatus != 0 || answer->pszErrBuf != nullptr)
-        throw InputError(
-            fmt::format("{}: {}.", url, answer && answer->pszErrBuf != nullptr ? answer->pszErrBuf : "no answer"));
-
-    const std::string_view bytes(reinterpret_cast<const char*>(answer->pabyData), answer->nDataLen);
-    const std::size_t mark = bytes.find("Data:\n");
-    const auto word = [&](std::size_t number) {
-        std::uint32_t value = 0;
-        for (const unsigned char byte : bytes.substr(mark + 6 + 4 * number, 4)) value = value << 8 | byte;
-        return value;
-    };
-    std::vector<short> values(slab.count[0] * slab.count[1] * slab.count[2]);
-    if (mark == std::string_view::npos || bytes.size() < mark + 14 + 4 * values.size() || word(0) != values.size())
-        throw InputError(url + ": the answer broke off.");
-    for (std::size_t index = 0; index < values.size(); ++index)
-        values[index] = std::max(static_cast<short>(word(2 + index)), VoxelTile::missing);
+        request += fmt::format("%5B{}:1:{}%5D", slab.start[axis], slab.start[axis] + slab.count[axis] - 1);
+    std::vector<short> values = dap2_array(answer_to(url, request), slab.count[0] * slab.count[1] * slab.count[2], url);
+    for (short& value : values) value = std::max(value, VoxelTile::missing);
     return values;
 }
 
@@ -136,6 +175,7 @@ void fetch_geotop(const FetchRequest& request, Reporter& reporter) {
     FileGuard("fetch", {}, request.is_forced).check(request.path, [&] { return is_download(request.path); });
     const fs::path folder = request.path + ".tiles";
     fs::create_directories(folder);
+    share_proxy(request.url);
     set_timeouts(folder);
     Connection server(request, reporter);
     std::optional<GeotopLayout> layout;
@@ -144,7 +184,8 @@ void fetch_geotop(const FetchRequest& request, Reporter& reporter) {
     server.with_retries([&](const NetcdfFile& file) {
         for (const std::string& name : request.variables)
             faults.attempt([&] {
-                if (file.get(name).type != NC_SHORT && file.get(name).type != NC_INT)
+                if ((file.get(name).type != NC_SHORT && file.get(name).type != NC_INT) ||
+                    file.packing(file.get(name)).is_scaled())
                     throw InputError(
                         fmt::format("{}: {} does not hold whole numbers, as GeoTOP's variables do. Use another server.",
                                     request.url, name));
@@ -171,7 +212,8 @@ void fetch_geotop(const FetchRequest& request, Reporter& reporter) {
             VoxelTile voxels;
             server.with_retries([&](const NetcdfFile& file) {
                 const NetcdfVariable& remote = file.get(variable);
-                voxels.take(download(request.url, remote.name, voxels.locate(file, remote, *layout, tiles[index])));
+                voxels.take(download(request.url, remote.name, voxels.locate(file, remote, *layout, tiles[index])),
+                            file.packing(remote));
             });
             write_text_file(
                 path + ".draft",

@@ -8,6 +8,7 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "io/maps/netcdf_crs.hpp"
 #include "io/subsurface/subsurface.hpp"
 
 namespace peatvox {
@@ -19,7 +20,7 @@ constexpr std::string_view lithoclass_spellings = "lithok|lithoklasse";
 std::array<std::size_t, 3> axis_order(const NetcdfFile& file, const NetcdfVariable& variable) {
     const auto x = variable.axis(x_spellings);
     const auto y = variable.axis(y_spellings);
-    const auto z = variable.axis("z|depth|height|level");
+    const auto z = variable.axis(z_spellings);
     if (!x || !y || !z || variable.shape.size() != 3) {
         throw InputError(
             fmt::format("{}: {} has the dimensions ({}). GeoTOP needs x, y and z, in any order, each with coordinates.",
@@ -73,6 +74,7 @@ const NetcdfVariable* optional_variable(const NetcdfFile& file, std::string_view
 GeotopLayout::GeotopLayout(const NetcdfFile& file) {
     const NetcdfVariable& variable = file.get(lithoclass_spellings);
     const auto order = axis_order(file, variable);
+    require_rd(file, variable);
     if (variable.shape[order[2]] > limits::voxels_per_column)
         throw InputError(
             fmt::format("{}: more than the limit of {} voxels in a column.", file.path(), limits::voxels_per_column));
@@ -106,14 +108,26 @@ VoxelTile::Slab VoxelTile::locate(const NetcdfFile& file, const NetcdfVariable& 
     return {start, count};
 }
 
+void VoxelTile::take(std::vector<short> values, const Packing& how) {
+    values_ = std::move(values);
+    // Negative values are no data anyway.
+    const auto lowest = static_cast<short>(std::clamp(std::ceil(how.lowest), 0.0, 32767.0));
+    const auto highest = static_cast<short>(std::clamp(how.highest, -1.0, 32767.0));
+    if (lowest > 0 || highest < 32767)
+        std::ranges::replace_if(
+            values_, [=](short value) { return value < lowest || value > highest; }, missing);
+    for (const double mark : how.missing) {
+        if (mark >= 0 && mark <= 32767) std::ranges::replace(values_, static_cast<short>(mark), missing);
+    }
+}
+
 void VoxelTile::read(const NetcdfFile& file, const NetcdfVariable& variable, const GeotopLayout& layout,
                      const Grid& tile) {
     const auto [start, count] = locate(file, variable, layout, tile);
-    const bool is_plain = (variable.type == NC_SHORT || variable.type == NC_BYTE) &&
-                          file.number_attribute(variable, "_FillValue").value_or(-1) < 0 &&
-                          !file.number_attribute(variable, "scale_factor");
-    if (is_plain) {
+    const Packing how = file.packing(variable);
+    if ((variable.type == NC_SHORT || variable.type == NC_BYTE) && !how.is_scaled()) {
         file.read(variable, start, count, values_);
+        take(std::move(values_), how);
         return;
     }
     std::vector<float> numbers;

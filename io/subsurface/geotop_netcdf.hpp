@@ -29,7 +29,7 @@ public:
     void read(const NetcdfFile& file, const NetcdfVariable& variable, const GeotopLayout& layout, const Grid& tile);
     /// For values that come another way: says which are wanted, and `take` them then.
     Slab locate(const NetcdfFile& file, const NetcdfVariable& variable, const GeotopLayout& layout, const Grid& tile);
-    void take(std::vector<short> values) { values_ = std::move(values); }
+    void take(std::vector<short> values, const Packing& how = {});
     /// Counted from the tile's south-west corner and from the bottom.
     [[nodiscard]] short at(std::ptrdiff_t column, std::ptrdiff_t row, std::ptrdiff_t level) const {
         return values_[origin_ + column * strides_[0] + row * strides_[1] + level * strides_[2]];

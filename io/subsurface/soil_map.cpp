@@ -11,15 +11,10 @@
 
 #include "base/text.hpp"
 #include "io/maps/gdal_support.hpp"
-#include "io/tables/table.hpp"
+#include "io/subsurface/soil_tables.hpp"
 
 namespace peatvox {
 namespace {
-
-struct SoilHorizon {
-    double top_m, bottom_m, organic_percent;
-};
-using Profiles = std::map<int, std::vector<SoilHorizon>>;
 
 /// Calls `visit` with these fields of every row. False if the GeoPackage has no such table.
 template <class Visit>
@@ -44,32 +39,6 @@ double number_in(const std::string& text) {
 }
 int code_in(const std::string& text) {
     return static_cast<int>(std::clamp(parse_number(text).value_or(-1), -1.0, 1e9));
-}
-
-Profiles read_horizons(const std::string& path) {
-    Table table(path, {"normalsoilprofile_id", "ztop|lowervalue", "zbottom|uppervalue", "organicmattercontent"});
-    const std::array columns{table.column("normalsoilprofile_id"), table.column("ztop|lowervalue"),
-                             table.column("zbottom|uppervalue"), table.column("organicmattercontent")};
-    Profiles profiles;
-    while (table.next()) {
-        profiles[table.integer(columns[0], 0, 1'000'000'000)].push_back(
-            {table.number(columns[1], 0, 5), table.number(columns[2], 0, 5), table.number(columns[3], 0, 100)});
-    }
-    return profiles;
-}
-
-/// A soil code can have several profiles, for different land uses: the lowest number is taken.
-std::map<std::string, int> read_profile_of_unit(const std::string& path) {
-    Table table(path, {"normalsoilprofile_id", "soilunit"});
-    const std::size_t id = table.column("normalsoilprofile_id");
-    const std::size_t unit = table.column("soilunit");
-    std::map<std::string, int> profile_of;
-    while (table.next()) {
-        const int profile = table.integer(id, 0, 1'000'000'000);
-        int& lowest = profile_of.try_emplace(std::string(table.text(unit)), profile).first->second;
-        lowest = std::min(lowest, profile);
-    }
-    return profile_of;
 }
 
 void append_horizons(std::vector<SoilHorizon> horizons, int profile, const Source& source, AlignedMap& map) {
@@ -117,7 +86,7 @@ AlignedMap align_soil_map(Source map, std::string profiles_path, std::string hor
     std::map<std::string, int> profile_of;
     const bool has_links = read_rows(*dataset, "soilarea_normalsoilprofile", {"maparea_id", "normalsoilprofile_id"},
                                      [&](const auto& row) { profile_of.try_emplace(row[0], code_in(row[1])); });
-    Profiles profiles;
+    SoilProfiles profiles;
     if (!has_links || !horizons_path.empty() ||
         !read_rows(*dataset, "soilhorizon",
                    {"normalsoilprofile_id", "lowervalue", "uppervalue", "organicmattercontent"}, [&](const auto& row) {

@@ -61,12 +61,14 @@ Subsurface ColumnCollector::finish(const std::string& source, Reporter& reporter
     return subsurface;
 }
 
-Subsurface read_profile(const std::string& path, std::optional<Point> location) {
+Subsurface read_profile(const std::string& path, std::optional<Point> location, Reporter& reporter) {
     Table table(path, {"thickness_m", "organic_fraction"});
     const std::size_t thickness = table.column("thickness_m");
     const std::size_t fraction = table.column("organic_fraction");
     const auto named_class = table.find("lithoclass|lithok");
     const auto unit = table.find("unit|strat");
+    if (const std::string warning = table.unused_column_warning({"lithoclass|lithok"}); !warning.empty())
+        reporter.warn(warning);
     Subsurface profile;
     while (table.next()) {
         if (profile.voxels.size() == limits::voxels_per_column)

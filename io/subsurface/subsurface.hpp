@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -24,9 +25,12 @@ struct Subsurface {
     bool has_probability = false;
     bool is_synthetic = false;
 
-    std::vector<float> thickness_m;                                       ///< per voxel, unless GeoTOP's
-    std::vector<float> organic_fraction;                                  ///< per voxel of a profile
-    std::vector<float> water_depth_m, oxidation_depth_m, no_oxidation_m;  ///< per cell of an Atlantis model
+    std::vector<float> thickness_m;       ///< per voxel, unless GeoTOP's
+    std::vector<float> organic_fraction;  ///< per voxel of a profile
+    std::vector<float> water_depth_m, oxidation_depth_m, no_oxidation_m,
+        no_shrinkage_m;  ///< per cell of an Atlantis model
+    /// Per voxel of an Atlantis model, by the name of the table's column that they go before. NaN: blank.
+    std::map<std::string, std::vector<float>> layer_parameters;
 };
 
 struct GeotopRequest {
@@ -40,7 +44,11 @@ struct GeotopRequest {
 
 Subsurface read_geotop_netcdf(const std::string& path, const GeotopRequest& request, Reporter& reporter);
 Subsurface read_geotop_csv(const std::vector<std::string>& paths, const GeotopRequest& request, Reporter& reporter);
-Subsurface read_profile(const std::string& path, std::optional<Point> location);
+Subsurface read_profile(const std::string& path, std::optional<Point> location, Reporter& reporter);
+inline Subsurface read_profile(const std::string& path, std::optional<Point> location) {
+    Reporter silent;
+    return read_profile(path, location, silent);
+}
 
 /// Takes whole GeoTOP columns in any order, and keeps of each what a run can need: 5 m, the Holocene, and
 /// any peat that goes on below those.

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/diagnostics.hpp"
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "io/tables/column_units.hpp"
 
 namespace peatvox {
 namespace {
@@ -52,7 +54,7 @@ Table::Table(const std::string& path, const std::vector<std::string>& required_c
     for (std::string& name : fewest_missing) name = split(name, '|').front();
     throw InputError(fmt::format(
         "{}: found no header row with the column{} {}. Add it, with commas, semicolons or tabs between the columns.",
-        path, fewest_missing.size() == 1 ? "" : "s", fmt::join(fewest_missing, ", ")));
+        file_.path(), fewest_missing.size() == 1 ? "" : "s", fmt::join(fewest_missing, ", ")));
 }
 
 bool Table::split_line(std::string_view line) {
@@ -82,9 +84,16 @@ bool Table::split_line(std::string_view line) {
 void Table::take_row_as_header() {
     header_.clear();
     header_keys_.clear();
+    headings_.clear();
     for (std::size_t column = 0; column < cell_count_; ++column) {
         header_.emplace_back(text(column));
         header_keys_.push_back(name_key(header_.back()));
+        const std::string& name = header_.back();
+        const std::size_t bracket =
+            name.ends_with(')') || name.ends_with(']') ? name.find_first_of("([") : std::string::npos;
+        Heading& heading = headings_.emplace_back();
+        if (bracket != std::string::npos && name.find_first_of(",;\t|", bracket) == std::string::npos)
+            heading = {name_key(name.substr(0, bracket)), name.substr(bracket + 1, name.size() - bracket - 2)};
     }
 }
 
@@ -96,7 +105,7 @@ bool Table::next() {
             (line_.starts_with('#') && line_.find(separator_) == std::string::npos))
             continue;
         std::string rest;
-        for (int joined = 0; !split_line(line_); ++joined) {
+        for (int joined = 0; !split_line(line_) && !has_free_text_; ++joined) {
             if (joined == 100 || !file_.read_line(rest)) fail("a quote is opened above and never closed. Close it.");
             line_ += ' ' + rest;
         }
@@ -115,13 +124,49 @@ bool Table::next() {
 std::optional<std::size_t> Table::find(std::string_view spellings) const {
     for (const std::string& spelling : split(spellings, '|')) {
         const std::string key = name_key(spelling);
-        const auto found = std::ranges::find(header_keys_, key);
-        if (found == header_keys_.end()) continue;
-        if (std::count(found, header_keys_.end(), key) > 1)
-            fail(fmt::format("two columns are named {}. Remove or rename one.", spelling));
-        return found - header_keys_.begin();
+        const ColumnUnit* unit = column_unit(spelling);
+        std::optional<std::size_t> found;
+        for (std::size_t column = 0; column < headings_.size(); ++column) {
+            const Heading& heading = headings_[column];
+            const bool has_unit = !heading.key_before_unit.empty() &&
+                                  (heading.key_before_unit == key ||
+                                   (unit != nullptr && heading.key_before_unit == name_key(unit->stem)));
+            if (!has_unit && header_keys_[column] != key) continue;
+            if (found) fail(fmt::format("two columns are named {}. Remove or rename one.", spelling));
+            found = column;
+            if (std::exchange(heading.is_used, true) || !has_unit || unit == nullptr) continue;
+            const auto conversion = unit->conversion_from(heading.unit);
+            if (!conversion)
+                fail(
+                    fmt::format("the column {} has a unit that cannot be converted to that of {} ({}). Convert the "
+                                "values, or mend the header.",
+                                in_quotes(header_[column]), spelling, split(unit->units, '|').front()));
+            heading.conversion = *conversion;
+        }
+        if (found) return found;
     }
     return std::nullopt;
+}
+
+std::string Table::unused_column_warning(const std::vector<std::string>& with_defaults) const {
+    std::vector<std::string> lacking;
+    for (const std::string& spellings : with_defaults) {
+        if (!find(spellings)) lacking.push_back(split(spellings, '|').front());
+    }
+    std::vector<std::string> unused;
+    for (std::size_t column = 0; column < header_.size(); ++column) {
+        const bool is_label = std::ranges::any_of(
+            std::array{"name", "naam", "description", "omschrijving", "remark", "opmerking", "comment", "note"},
+            [&](const char* word) { return header_keys_[column].find(word) != std::string::npos; });
+        if (!headings_[column].is_used && !is_label && !header_keys_[column].empty())
+            unused.push_back(in_quotes(header_[column]));
+    }
+    if (lacking.empty() || unused.empty()) return "";
+    return fmt::format(
+        "{}: the column{} {} not used, and defaults take the place of {}. Rename a column that is meant as one of "
+        "those.",
+        file_.path(), unused.size() > 1 ? "s" : "",
+        fmt::format("{} {}", fmt::join(unused, ", "), unused.size() > 1 ? "are" : "is"), fmt::join(lacking, ", "));
 }
 
 std::size_t Table::column(std::string_view spellings) const {
@@ -147,7 +192,7 @@ void Table::note_decimal_mark(std::string_view cell, std::size_t mark_at) {
 void Table::check_decimal_marks() const {
     for (std::size_t index = 0; index < marks_.size(); ++index) {
         const Mark& mark = marks_[index];
-        const bool is_usual = (separator_ == ';') == (index == 1) && marks_[1 - index].certain_at.empty();
+        const bool is_usual = separator_ == (index == 1 ? ';' : ',') && marks_[1 - index].certain_at.empty();
         if (mark.certain_at.empty() && !mark.doubtful_at.empty() && !is_usual) {
             throw InputError(mark.doubtful_at +
                              " is ambiguous: its mark may set off decimals or thousands. Write numbers without "
@@ -161,7 +206,7 @@ void Table::check_decimal_marks() const {
 }
 
 std::optional<double> Table::optional_number(std::optional<std::size_t> column) {
-    if (cell_count_ > header_.size()) {
+    if (cell_count_ > header_.size() && !has_free_text_) {
         fail(fmt::format("{} cells under a header of {}. With decimal commas, put semicolons between the columns.",
                          cell_count_, header_.size()));
     }
@@ -175,7 +220,8 @@ std::optional<double> Table::optional_number(std::optional<std::size_t> column) 
         fail(fmt::format("{} is {}, which is not a number. Write it without units or thousands separators.",
                          header_[*column], in_quotes(cell)));
     if (mark_at != std::string::npos) note_decimal_mark(cell, mark_at);
-    return value;
+    const Conversion& conversion = headings_[*column].conversion;
+    return *value * conversion.factor + conversion.offset;
 }
 
 double Table::number(std::size_t column) {

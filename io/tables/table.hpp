@@ -7,11 +7,13 @@
 #include <vector>
 
 #include "io/files/text_file.hpp"
+#include "io/files/units.hpp"
 
 namespace peatvox {
 
 /// The one reader of text tables. It settles encoding, separator and decimal mark, finds the header below any
-/// title, and skips blank rows and comments. A column is named by its spellings: "date|datum".
+/// title, and skips blank rows and comments. A column is named by its spellings: "date|datum". A unit in
+/// brackets after its name is converted to the one that column_units.cpp gives for that spelling.
 class Table {
 public:
     Table(const std::string& path, const std::vector<std::string>& required_columns);
@@ -21,6 +23,7 @@ public:
 
     [[nodiscard]] std::optional<std::size_t> find(std::string_view spellings) const;
     [[nodiscard]] std::size_t column(std::string_view spellings) const;
+    [[nodiscard]] bool has_unit(std::size_t column) const { return !headings_[column].unit.empty(); }
     [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
     [[nodiscard]] const std::vector<std::string>& lines_above_header() const { return preamble_; }
 
@@ -33,6 +36,10 @@ public:
 
     /// For files in sections: the current row is the header from here on.
     void take_row_as_header();
+    /// For rows that end in remarks: each line is a row, whatever quotes and separators those hold.
+    void allow_free_text() { has_free_text_ = true; }
+    /// Empty, unless the table lacks some of these columns and has others that nobody has looked for.
+    [[nodiscard]] std::string unused_column_warning(const std::vector<std::string>& with_defaults) const;
     /// For files that are not held whole.
     void allow_any_length() { is_streamed_ = true; }
 
@@ -53,9 +60,15 @@ private:
     };
     TextFile file_;
     char separator_ = ',';
-    bool is_streamed_ = false;
+    bool is_streamed_ = false, has_free_text_ = false;
     std::string line_;
     std::vector<std::string> preamble_, header_, header_keys_, cells_;
+    struct Heading {
+        std::string key_before_unit, unit;
+        mutable bool is_used = false;
+        mutable Conversion conversion;
+    };
+    std::vector<Heading> headings_;
     std::size_t cell_count_ = 0;
     std::array<Mark, 2> marks_;  ///< point, comma
 };

@@ -29,7 +29,9 @@ std::map<int, WeatherStation> stations_from(const std::vector<Row>& rows, const 
         WeatherStation& station = stations[row.station];
         const std::array series{&station.rain_m, &station.evaporation_m, &station.temperature_c};
         for (std::size_t kind = 0; kind < series.size(); ++kind) {
-            if (series[kind]->subject.empty()) series[kind]->subject = fmt::format("{}: {}", source.path, names[kind]);
+            if (series[kind]->subject.empty())
+                series[kind]->subject = fmt::format("{}: {}{}", source.path, names[kind],
+                                                    row.station > 0 ? fmt::format(" of station {}", row.station) : "");
             if (!row.values[kind]) continue;
             const double value = *row.values[kind];
             if (value < plausible[kind].first || value > plausible[kind].second) {
@@ -53,9 +55,7 @@ std::optional<Point> listed_location(const std::vector<std::string>& lines, int 
         int number = 0;
         Point point{};
         if (!(std::istringstream(line) >> number >> point.x_m >> point.y_m) || number != station) continue;
-        OGRSpatialReference degrees;
-        degrees.SetWellKnownGeogCS("WGS84");
-        if (transformation(&degrees, true, "KNMI")->Transform(1, &point.x_m, &point.y_m) != 0) return point;
+        return rd_of_degrees(point);
     }
     return std::nullopt;
 }

@@ -1,208 +1,241 @@
 #include "io/water/wells.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
 
 #include "base/text.hpp"
-#include "io/tables/table.hpp"
+#include "io/files/text_file.hpp"
+#include "io/water/well_files.hpp"
 
 namespace peatvox {
 namespace {
 
 constexpr double deepest_phreatic_filter_m = 5;
 
-/// Gathers a file's readings, and turns them into daily depths once all dates are known.
-class WellReadings {
-public:
-    explicit WellReadings(const Source& source) : source_(source) {}
+/// A record with the file it came from.
+struct FiledRecord : WellRecord {
+    std::string path;
+    const Source* source;
 
-    Well& well(const std::string& name) {
-        const auto [entry, is_new] = wells_.try_emplace(name);
-        if (is_new) entry->second.name = name;
-        return entry->second;
+    [[nodiscard]] std::string label() const {
+        const std::string stem = std::filesystem::path(path).stem();
+        return !name.empty() ? name : location ? fmt::format("{} at {}, {}", stem, location->x_m, location->y_m) : stem;
     }
 
-    void add_depth(const std::string& name, const Table& table, std::size_t date, double depth_m) {
-        if (depth_m < -5 || depth_m > 150)
-            table.fail(
-                fmt::format("a water depth of {:.2f} m is not plausible. Check the unit and the ground level, and "
-                            "leave a missing value blank.",
-                            depth_m));
-        dates_.add(table.text(date), table.place());
-        readings_.emplace_back(&well(name), depth_m);
+    /// The survey in force on a day, or before the first that one. A level that it lacks comes from the nearest.
+    [[nodiscard]] std::optional<double> surveyed(std::optional<double> WellSurvey::*level, Day day) const {
+        std::optional<double> found;
+        for (const WellSurvey& survey : surveys) {
+            if (survey.*level && (survey.from <= day || !found)) found = survey.*level;
+        }
+        return found;
     }
 
-    void add_head(const std::string& name, const Table& table, std::size_t date, double head_m,
-                  std::optional<double> ground_m) {
-        if (source_.ground_level_m) ground_m = source_.ground_level_m;
-        if (!ground_m) {
-            table.fail(
-                fmt::format("well {} gives levels above NAP but no ground level. Supply it as {{ path = \"...\", "
-                            "ground_level_m = ... }}, or with --ground-level.",
-                            name));
-        }
-        add_depth(name, table, date, *ground_m - head_m);
+    [[nodiscard]] std::optional<double> ground_m(const WellReading& reading) const {
+        return source->ground_level_m ? source->ground_level_m
+               : reading.ground_m     ? reading.ground_m
+                                      : surveyed(&WellSurvey::ground_m, reading.day);
     }
 
-    std::vector<Well> finish(Reporter& reporter) {
-        std::map<std::pair<Well*, Day>, int> counts;
-        const std::vector<Day> days = dates_.days();
-        for (std::size_t index = 0; index < days.size(); ++index) {
-            const auto [owner, depth_m] = readings_[index];
-            double& mean_m = owner->depth_m.by_day[days[index]];
-            mean_m += (depth_m - mean_m) / ++counts[{owner, days[index]}];
-        }
-        if (readings_.empty())
-            throw InputError(source_.path + ": holds no water levels. Download the well with its measurements.");
-        if (wells_.size() > 1 && (source_.location || source_.ground_level_m)) {
-            throw InputError(source_.path +
-                             ": holds several wells, so one location or ground level cannot serve. Give them as "
-                             "columns x, y and ground_level_m.");
-        }
-        std::vector<Well> wells;
-        for (auto& [name, found] : wells_) {
-            found.depth_m.subject = fmt::format("{}: well {}", source_.path, name);
-            if (source_.location) found.location = source_.location;
-            if (found.filter_top_depth_m > deepest_phreatic_filter_m) {
-                reporter.warn(
-                    fmt::format("{} has its filter {:.1f} m below the ground, too deep to be phreatic: it may show the "
-                                "head of an aquifer, not the water table.",
-                                found.depth_m.subject, *found.filter_top_depth_m));
-            }
-            if (found.rejected > 0)
-                reporter.warn(fmt::format("{}: left out {} readings that the file marks as rejected or dry.",
-                                          found.depth_m.subject, found.rejected));
-            wells.push_back(std::move(found));
-        }
-        return wells;
+    [[nodiscard]] std::optional<double> depth_of(std::optional<double> WellSurvey::*level, Day day) const {
+        const auto top_m = ground_m({.day = day});
+        const auto level_m = surveyed(level, day);
+        return top_m && level_m ? std::optional(*top_m - *level_m) : std::nullopt;
     }
 
-private:
-    const Source& source_;
-    std::map<std::string, Well> wells_;
-    std::vector<std::pair<Well*, double>> readings_;
-    DateColumn dates_;
+    [[noreturn]] void fail(const WellReading& reading, const std::string& message) const {
+        throw InputError(
+            fmt::format("{}{}: {}", path, reading.line > 0 ? fmt::format(":{}", reading.line) : "", message));
+    }
+
+    /// None for a dry reading that gives no level.
+    [[nodiscard]] std::optional<double> depth_m(const WellReading& reading) const {
+        if (reading.depth_m && !(source->ground_level_m && reading.head_m)) return reading.depth_m;
+        std::optional<double> head_m = reading.head_m;
+        if (!head_m && reading.below_pipe_m) {
+            const auto pipe_top_m = surveyed(&WellSurvey::pipe_top_m, reading.day);
+            if (!pipe_top_m)
+                fail(reading, fmt::format("well {} was measured from the top of the pipe (MP) only, and the file does "
+                                          "not say how high that is. Fill in Meetpunt, or take another well.",
+                                          label()));
+            head_m = *pipe_top_m - *reading.below_pipe_m;
+        }
+        if (!head_m) return std::nullopt;
+        const auto top_m = ground_m(reading);
+        if (!top_m)
+            fail(reading, fmt::format("well {} gives levels above NAP but no ground level. Supply it as {{ path = "
+                                      "\"...\", ground_level_m = ... }}, or with --ground-level{}.",
+                                      label(), tube.empty() ? "" : ", or add BRO's XML file of the well " + tube));
+        return *top_m - *head_m;
+    }
 };
 
-std::optional<Point> location_in(Table& table, std::optional<std::size_t> x, std::optional<std::size_t> y) {
-    const auto x_m = table.optional_number(x);
-    const auto y_m = table.optional_number(y);
-    return x_m && y_m ? std::optional(Point{*x_m, *y_m}) : std::nullopt;
-}
-
-/// A section on the filter, a row for each time it was surveyed, then one of readings; all in cm.
-void read_dinoloket(const Source& source, WellReadings& readings) {
-    constexpr const char* date_name = "Peildatum|PEIL DATUM TIJD";
-    Table table(source.path, {"Locatie", "Filternummer"});
-    std::map<std::string, std::optional<double>> ground_m;
-    std::optional<std::size_t> date = table.find(date_name);
-    std::optional<std::size_t> below_ground;
-    std::optional<std::size_t> above_nap;
-    const auto find_levels = [&] {
-        below_ground = table.find("Stand (cm t.o.v. MV)|STAND (MV)");
-        above_nap = table.find("Stand (cm t.o.v. NAP)|STAND (NAP)");
-        if (!below_ground && !above_nap)
-            table.fail(
-                "the levels are relative to the top of the pipe only. Download the well relative to the ground (MV) or "
-                "NAP.");
-    };
-    if (date) find_levels();
-    const std::size_t place = table.column("Locatie");
-    const std::size_t filter = table.column("Filternummer");
-    while (table.next()) {
-        if (name_key(table.text(place)) == "locatie") {
-            table.take_row_as_header();
-            date = table.find(date_name);
-            if (date) find_levels();
-            continue;
-        }
-        const std::string name = fmt::format("{}-{:03}", table.text(place), table.integer(filter, 0, 9999));
-        if (!date) {
-            Well& well = readings.well(name);
-            well.location = location_in(table, table.find("X-coordinaat"), table.find("Y-coordinaat"));
-            const auto ground_cm = table.optional_number(table.find("Maaiveld (cm t.o.v. NAP)|MAAIVELD NAP"));
-            const auto filter_cm =
-                table.optional_number(table.find("Bovenkant filter (cm t.o.v. NAP)|BOVENKANT FILTER"));
-            if (ground_cm) ground_m[name] = *ground_cm / 100;
-            if (ground_cm && filter_cm) well.filter_top_depth_m = (*ground_cm - *filter_cm) / 100;
-            continue;
-        }
-        const auto depth_cm = table.optional_number(below_ground);
-        const auto head_cm = table.optional_number(above_nap);
-        if (head_cm && (source.ground_level_m || !depth_cm)) {
-            readings.add_head(name, table, *date, *head_cm / 100, ground_m[name]);
-        } else if (depth_cm) {
-            readings.add_depth(name, table, *date, *depth_cm / 100);
-        }
+void read_source(const Source& source, std::vector<FiledRecord>& records, Reporter& reporter) {
+    const std::vector<std::string> members = zip_members(source.path);
+    const std::size_t first = records.size();
+    std::vector<std::string> unread;
+    for (const std::string& path : members.empty() ? std::vector{source.path} : members) {
+        WellFormat format = WellFormat::unknown;
+        Faults is_no_text;
+        is_no_text.attempt([&] { format = well_format(path); });
+        if (members.size() < 2) is_no_text.throw_if_any();
+        const bool is_skipped = members.size() > 1 && format == WellFormat::unknown;
+        const std::vector<WellRecord> found =
+            is_skipped ? std::vector<WellRecord>() : read_well_file(path, format, source.unit);
+        if (found.empty()) unread.push_back(std::filesystem::path(path).filename());
+        for (const WellRecord& record : found) records.push_back({record, shown_path(path), &source});
+    }
+    if (records.size() == first)
+        throw InputError(source.path + ": holds no water levels. Download the well with its measurements.");
+    if (!unread.empty()) reporter.warn(fmt::format("{}: found no well in {}.", source.path, fmt::join(unread, ", ")));
+    const FiledRecord* measured = nullptr;
+    for (FiledRecord& record : std::span(records).subspan(first)) {
+        std::ranges::stable_sort(record.surveys, {}, &WellSurvey::from);
+        if (record.readings.empty()) continue;
+        if (measured != nullptr && measured->label() != record.label() && (source.location || source.ground_level_m))
+            throw InputError(source.path +
+                             ": holds several wells, so one location or ground level cannot serve. Give them as "
+                             "columns x, y and ground_level_m.");
+        measured = &record;
     }
 }
 
-/// Blocks of readings in m NAP, with other rows between them.
-void read_gld(const Source& source, const std::string& name, WellReadings& readings) {
-    Table table(source.path, {"tijdstip meting", "waterstand"});
-    const std::size_t date = table.column("tijdstip meting");
-    const std::size_t head = table.column("waterstand");
-    const auto status = table.find("status kwaliteitscontrole");
-    const auto censored = table.find("censuurreden");
-    while (table.next()) {
-        if (name_key(table.text(date)) == "observatieid") {
-            table.next();
-            continue;
-        }
-        if ((status && lower_case(table.text(*status)) == "afgekeurd") ||
-            (censored && !table.text(*censored).empty())) {
-            ++readings.well(name).rejected;
-        } else if (const auto head_m = table.optional_number(head)) {
-            readings.add_head(name, table, date, *head_m, std::nullopt);
-        }
-    }
+/// A plain table's columns may hold something else than their names say.
+void check_plain_depths(const FiledRecord& record, const Well& well, const std::vector<double>& depths_m) {
+    const auto [least_m, most_m] = std::ranges::minmax(depths_m);
+    const double mean_m = well.mean_depth_m();
+    const bool are_whole = std::ranges::all_of(depths_m, [](double depth_m) { return depth_m == std::floor(depth_m); });
+    if (!well.is_unit_sure && std::abs(mean_m) > 5 && (most_m - least_m > 10 || are_whole))
+        throw InputError(
+            fmt::format("{} has depths from {:.4g} to {:.4g} m. Are these centimetres? Say what they are, as {{ path = "
+                        "\"...\", unit = \"cm\" }} or with --unit.",
+                        well.depth_m.subject, least_m, most_m));
+    if (record.source->reference.empty() && mean_m < -0.15 && most_m < 0.1)
+        throw InputError(fmt::format(
+            "{} stands {:.2f} m above the ground on average. Depths count downward, and levels above NAP belong in "
+            "head_m_nap: check the sign and the ground level. If the land is flooded, give reference = \"surface\".",
+            well.depth_m.subject, -mean_m));
 }
 
-void read_plain(const Source& source, WellReadings& readings) {
-    constexpr const char* head_name = "head_m_nap|level_m_nap|head_m";
-    Table table(source.path, {"date|datum", std::string("depth_m|") + head_name});
-    const std::size_t date = table.column("date|datum");
-    const auto depth = table.find("depth_m");
-    const auto head = table.find(head_name);
-    if (depth && head)
-        table.fail(
-            "mixed reference levels: the table has both depths and levels above NAP. Keep one of the two columns.");
-    const auto id = table.find("well|name|put");
-    const auto x = table.find("x");
-    const auto y = table.find("y");
-    const auto ground = table.find("ground_level_m");
-    const std::string file_name = std::filesystem::path(source.path).stem();
-    while (table.next()) {
-        const auto location = location_in(table, x, y);
-        const std::string name = id         ? std::string(table.text(*id))
-                                 : location ? fmt::format("{} at {}, {}", file_name, location->x_m, location->y_m)
-                                            : file_name;
-        if (location) readings.well(name).location = location;
-        if (const auto depth_m = table.optional_number(depth)) readings.add_depth(name, table, date, *depth_m);
-        if (const auto head_m = table.optional_number(head))
-            readings.add_head(name, table, date, *head_m, table.optional_number(ground));
+void add_reading_warnings(const FiledRecord& record, const Well& well, Reporter& reporter) {
+    const Day last = record.readings.back().day;
+    const auto bottom_m = record.depth_of(&WellSurvey::filter_bottom_m, last);
+    const std::string& subject = well.depth_m.subject;
+    // A filter is a metre or two long.
+    if (well.filter_top_depth_m ? *well.filter_top_depth_m > deepest_phreatic_filter_m
+                                : bottom_m > deepest_phreatic_filter_m + 1) {
+        reporter.warn(
+            fmt::format("{} has {}its filter {:.1f} m below the ground, too deep to be phreatic: it may show the head "
+                        "of an aquifer, not the water table.",
+                        subject, well.filter_top_depth_m ? "" : "the bottom of ",
+                        well.filter_top_depth_m.value_or(bottom_m.value_or(0))));
     }
+    if (well.rejected > 0)
+        reporter.warn(fmt::format("{}: left out {} readings that the file marks as rejected or censored.", subject,
+                                  well.rejected));
+    if (well.dry > 0)
+        reporter.warn(fmt::format(
+            "{}: {} readings are dry. They count at {}, so GLG and the lows are at least as deep as given.", subject,
+            well.dry,
+            bottom_m ? "the bottom of the filter" : "the limit in the file, or else the deepest level measured"));
+    if (record.marked > 0)
+        reporter.warn(fmt::format("{}: {} readings have a mark under Bijzonderheid, and are used as they are.", subject,
+                                  record.marked));
+    if (well.mean_depth_m() < -0.5 && record.source->reference.empty())
+        reporter.warn(
+            fmt::format("{} stands {:.2f} m above the ground on average. Check its ground level and the sign.", subject,
+                        -well.mean_depth_m()));
+}
+
+Well well_from(const FiledRecord& record, Reporter& reporter) {
+    Well well{.name = record.label(),
+              .location = record.source->location ? record.source->location : record.location,
+              .filter_top_depth_m = record.depth_of(&WellSurvey::filter_top_m, record.readings.back().day),
+              .depth_m = {.subject = fmt::format("{}: well {}", record.path, record.label())},
+              .rejected = record.rejected,
+              .is_unit_sure = !record.is_plain || !record.source->unit.empty()};
+    std::vector<double> depths_m;
+    for (const WellReading& reading : record.readings) depths_m.push_back(record.depth_m(reading).value_or(-INFINITY));
+    const double deepest_m = std::ranges::max(depths_m);
+    std::map<Day, int> counts;
+    for (std::size_t index = 0; index < depths_m.size(); ++index) {
+        const WellReading& reading = record.readings[index];
+        double& depth_m = depths_m[index];
+        if (reading.is_dry && std::isinf(depth_m))
+            depth_m = record.depth_of(&WellSurvey::filter_bottom_m, reading.day).value_or(deepest_m);
+        if (std::isinf(depth_m))
+            record.fail(
+                reading,
+                fmt::format("well {} is dry throughout, and the depth of its filter is not known. Leave it out.",
+                            well.name));
+        if (depth_m < -5 || depth_m > 150)
+            record.fail(reading, fmt::format("a water depth of {:.2f} m on {} is not plausible. Are these centimetres? "
+                                             "Check the unit and the ground level, and leave a missing value blank.",
+                                             depth_m, date_text(reading.day)));
+        well.dry += reading.is_dry ? 1 : 0;
+        double& mean_m = well.depth_m.by_day[reading.day];
+        mean_m += (depth_m - mean_m) / ++counts[reading.day];
+    }
+    if (record.is_plain) check_plain_depths(record, well, depths_m);
+    add_reading_warnings(record, well, reporter);
+    return well;
+}
+
+void merge_into(Well& well, const Well& again, Reporter& reporter) {
+    int differing = 0;
+    for (const auto& [day, depth_m] : again.depth_m.by_day)
+        differing += std::abs(well.depth_m.by_day.try_emplace(day, depth_m).first->second - depth_m) > 0.02 ? 1 : 0;
+    if (!well.location) well.location = again.location;
+    if (differing > 0)
+        reporter.warn(fmt::format("{} differs on {} days from {}, whose readings are used on those.",
+                                  again.depth_m.subject, differing, well.depth_m.subject));
 }
 
 }  // namespace
 
-std::vector<Well> read_wells(const Source& source, Reporter& reporter) {
-    std::string opening;
-    TextFile file(source.path);
-    for (std::string line; file.line_number() < 40 && file.read_line(line);) opening += name_key(line) + ' ';
-    WellReadings readings(source);
-    if (opening.find("filternummer") != std::string::npos) {
-        read_dinoloket(source, readings);
-    } else if (opening.find("tijdstipmeting") != std::string::npos) {
-        const std::size_t id = opening.find("gld0");
-        read_gld(source, id == std::string::npos ? "GLD" : "GLD" + opening.substr(id + 3, 12), readings);
-    } else {
-        read_plain(source, readings);
+double Well::mean_depth_m() const {
+    double sum_m = 0;
+    for (const auto& [day, own_m] : depth_m.by_day) sum_m += own_m;
+    return sum_m / static_cast<double>(depth_m.by_day.size());
+}
+
+std::vector<Well> read_wells(const std::vector<Source>& sources, Reporter& reporter) {
+    std::vector<FiledRecord> records;
+    Faults faults;
+    for (const Source& source : sources) faults.attempt([&] { read_source(source, records, reporter); });
+    std::vector<Well> wells;
+    std::vector<std::string> names;
+    std::vector<std::string> without_readings;
+    for (FiledRecord& record : records) {
+        if (record.readings.empty()) {
+            if (record.surveys.empty() || record.tube.empty())
+                without_readings.push_back(fmt::format("{}: well {}", record.path, record.label()));
+            continue;
+        }
+        const auto tube = std::ranges::find_if(records, [&](const FiledRecord& other) {
+            return !other.tube.empty() && other.tube == record.tube && !other.surveys.empty();
+        });
+        if (tube != records.end()) std::tie(record.location, record.surveys) = std::tie(tube->location, tube->surveys);
+        faults.attempt([&] {
+            Well well = well_from(record, reporter);
+            for (std::size_t index = 0; index < wells.size(); ++index) {
+                const auto& known = wells[index].location;
+                const bool is_same_place =
+                    known && well.location ? squared_distance_m2(*known, *well.location) < 1 : !record.name.empty();
+                if (names[index] == record.name && is_same_place) return merge_into(wells[index], well, reporter);
+            }
+            wells.push_back(std::move(well));
+            names.push_back(record.name);
+        });
     }
-    return readings.finish(reporter);
+    if (wells.empty() && faults.empty() && !sources.empty())
+        faults.add(sources.front().path + ": holds no water levels. Download the well with its measurements.");
+    faults.throw_if_any();
+    for (const std::string& subject : without_readings) reporter.warn(subject + " has no readings.");
+    return wells;
 }
 
 }  // namespace peatvox

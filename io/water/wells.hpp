@@ -17,9 +17,17 @@ struct Well {
     std::optional<double> filter_top_depth_m;
     DailySeries depth_m;  ///< daily means, below the ground
     int rejected = 0;     ///< readings that the file itself marks as wrong
+    int dry = 0;          ///< readings without water, which count at the bottom of the filter
+    bool is_unit_sure = false;
+
+    [[nodiscard]] double mean_depth_m() const;
 };
 
-/// DINOloket's three layouts, BRO's GLD CSV, or a plain table. The source supplies what the file lacks.
-std::vector<Well> read_wells(const Source& source, Reporter& reporter);
+/// DINOloket's and BRO's files, plain tables, and zips of those. A source supplies what its file lacks. A well that
+/// comes in several files is one well.
+std::vector<Well> read_wells(const std::vector<Source>& sources, Reporter& reporter);
+inline std::vector<Well> read_wells(const Source& source, Reporter& reporter) {
+    return read_wells(std::vector{source}, reporter);
+}
 
 }  // namespace peatvox

@@ -133,7 +133,10 @@ PEATVOX_STAGE void oxidise_compacting_layers(Lanes<Real> rows, int layer_count, 
 
 /// Notes in each layer how much of it is dry, and how its stress has changed. Returns how many are not under water.
 template <class Real>
-PEATVOX_STAGE int weigh_layers(Lanes<Real> rows, int layer_count, Real water_m, bool consolidates) {
+PEATVOX_STAGE int weigh_layers(Lanes<Real> rows, int layer_count, Real water_m, Real no_shrinkage_m,
+                               const Parameters& p) {
+    const bool consolidates = p.consolidation;
+    const bool shrinks = p.shrinkage;
     constexpr std::ptrdiff_t stride = layer::extended_rows * block_lanes;
     Overburden<Real> overburden{Real(0)};
     Real above_water_m = water_m;
@@ -142,7 +145,7 @@ PEATVOX_STAGE int weigh_layers(Lanes<Real> rows, int layer_count, Real water_m, 
         const Real whole_m = rows[layer::whole_m];
         const bool is_dry = !any_lane(above_water_m < greater(whole_m, Real(1e-9F)));
         const Real dry_share = is_dry ? Real(1) : share_above(above_water_m, Real(0), whole_m);
-        rows.set(layer::dry_share, dry_share);
+        if (shrinks) rows.set(layer::dry_share, share_above(above_water_m - no_shrinkage_m, Real(0), whole_m));
         if (consolidates)
             set_stress(rows, overburden.descend(dry_share, rows[layer::dry_n_m2], rows[layer::submerged_n_m2]));
         above_water_m = above_water_m - whole_m;
@@ -173,9 +176,10 @@ template <class Real>
 PEATVOX_FUNCTION Losses<Real> settle_layers(Lanes<Real> rows, int layer_count, ColumnLanes<Real> columns,
                                             const LossProfile<Real>& profile, const Parameters& p) {
     Losses<Real> losses;
-    const int dry_count = p.consolidation || p.shrinkage
-                              ? weigh_layers(rows, layer_count, columns[column::mean_depth_m], p.consolidation)
-                              : 0;
+    const int dry_count =
+        p.consolidation || p.shrinkage
+            ? weigh_layers(rows, layer_count, columns[column::mean_depth_m], columns[column::no_shrinkage_m], p)
+            : 0;
     oxidise_compacting_layers(rows, layer_count, columns, profile, p, losses);
     if (p.consolidation) losses.consolidation_m = consolidate_layers(rows, layer_count);
     if (p.shrinkage) losses.shrinkage_m = shrink_layers(rows, dry_count, p);

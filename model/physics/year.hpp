@@ -2,7 +2,8 @@
 
 /// Lowers the water level after the land, and returns how far it then stands above its given depth.
 template <class Real>
-PEATVOX_FUNCTION Real follow_subsidence(ColumnLanes<Real> columns, Real indexation) {
+PEATVOX_FUNCTION Real follow_subsidence(ColumnLanes<Real> columns, Real indexation, bool awaits_map) {
+    if (awaits_map) return columns[column::sunk_m] - columns[column::level_drop_m];
     const Real followed_m =
         select(columns[column::in_level_area] > Real(0), columns[column::area_sunk_m], columns[column::sunk_m]);
     columns.add(column::level_drop_m, indexation * (followed_m - columns[column::followed_m]));
@@ -35,7 +36,8 @@ PEATVOX_FUNCTION Movements<Real> move_levels(ColumnLanes<Real> columns, const fl
         columns.set(column::placed_fill_m, columns[column::fill_m]);
         columns.add(column::water_depth_m, columns[column::fill_m]);
     }
-    moved.lift_m = moved.lift_m + follow_subsidence(columns, adjusted(indexation, year.indexation)) -
+    moved.lift_m = moved.lift_m +
+                   follow_subsidence(columns, adjusted(indexation, year.indexation), year.awaits_indexation) -
                    columns[column::placed_fill_m];
     return moved;
 }
@@ -59,9 +61,12 @@ PEATVOX_FUNCTION Losses<Real> age_layers(const ColumnMemory& memory, const Movem
     const Lanes<Real> layers{memory.layers};
     if constexpr (Extended) {
         // The soil starts at rest under the water table as given, so a first-year measure is a load step.
-        if (year.is_first && p.consolidation)
+        // Atlantis starts every period so, under the level that the one before left.
+        if (p.consolidation && (year.is_first || p.takes_stress_afresh)) {
             set_initial_stress(layers, memory.layer_count,
-                               columns[column::mean_depth_m] + moved.lift_m - Real(0.5F) * moved.drop_m);
+                               year.is_first ? columns[column::mean_depth_m] + moved.lift_m - Real(0.5F) * moved.drop_m
+                                             : columns[column::settled_water_m]);
+        }
         if (year.places_fill) place_fill(layers, columns, p);
         return settle_layers(layers, memory.layer_count, columns, profile, p);
     } else {
@@ -76,6 +81,8 @@ PEATVOX_FUNCTION void book_losses(ColumnLanes<Real> columns, const Losses<Real>&
         columns.set(column::consolidation_mm, losses.consolidation_m * Real(1000));
         columns.set(column::shrinkage_mm, losses.shrinkage_m * Real(1000));
         columns.set(column::deep_mm, deep_m * Real(1000));
+        columns.set(column::settled_water_m,
+                    columns[column::mean_depth_m] - (losses.thinning_m + losses.consolidation_m + losses.shrinkage_m));
         columns.add(column::consolidated_m, losses.consolidation_m);
         columns.add(column::shrunk_m, losses.shrinkage_m);
         columns.add(column::deep_sunk_m, deep_m);

@@ -219,6 +219,8 @@ CHANGES = [
         },
     ),
     (LINES, {"ditches.lines": "ditches2.gpkg", "ditches.width_m": 6, "ditches.bank_ratio": 1}),
+    ({}, {"ditches.polygons": "pond.gpkg"}),
+    ({"processes.consolidation": True}, {"processes.stress": "atlantis"}),
     (CLAYS, {"processes.shrinkage": False, "processes.ripe_n": 1, "processes.ripening_years": 20}),
     (FILL, {"processes.fill": False, "fill.thickness_m": 1, "fill.year": 2027}),
     (DEEP, {"processes.deep_subsidence": False, "deep_subsidence.rate_mm": 3}),
@@ -257,6 +259,7 @@ def write_ground(study, random):
         classes = random.choice([PEAT, CLAY, SAND], (*SHAPE, 8), p=[0.5, 0.35, 0.15])
         classes[0, -1] = SAND
         study.geotop(voxels(classes, percent=random.integers(0, 101, classes.shape)), name)
+    study.shapes("pond.gpkg", [box(0, 0, 300, 5)], name=["pond"])
     study.text("peat.csv", "thickness_m,organic_fraction\n2,0.8\n")
     study.text("thin.csv", "thickness_m,organic_fraction\n0.3,0.5\n2,0\n")
     study.shapes("soil.gpkg", [box(0, 0, 300, 400)], code=["hV"])

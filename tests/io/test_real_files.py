@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import sqlite3
 import zipfile
@@ -70,7 +71,7 @@ def test_knmi_files_zipped_or_not(study, name):
 def test_knmi_refusals(study):
     study.profile((4, 0.8)).ditches().set(weather__csv=None)
     assert "this is a rain gauge" in study.refusal(weather__knmi=real_file("knmi/neerslaggeg_DE-BILT_550.txt"))
-    assert "evaporation (EV24) is missing from 1950-01-01" in study.refusal(
+    assert "evaporation (EV24) of station 260 is missing from 1950-01-01" in study.refusal(
         weather__knmi=real_file("knmi/260_debilt.zip"), weather__years=[1950]
     )
     both = [real_file("knmi/260_debilt.zip"), {"path": real_file("knmi/etmgeg_251.zip"), "x": 152000, "y": 600000}]
@@ -148,3 +149,32 @@ def test_soil_map_replaces_the_top(study, name):
     assert study.runs >= 3
     if "units" in name:
         assert "has soil codes but no profiles" in study.refusal(subsurface__soil_map=shutil.copy(path, study.folder))
+
+
+def test_a_well_measured_from_the_pipe_only():
+    assert "top of the pipe (MP) only" in peatvox("wells", real_file("wells/B02H1007001_1.csv"), status=2).stderr
+
+
+@pytest.mark.parametrize(("name", "bottom_m"), [("B22D0155001_1.csv", 2.0), ("B58A0212001_1.csv", 2.96)])
+def test_wells_that_fall_dry(name, bottom_m):
+    rows = [
+        line.split(",") for line in real_file(f"wells/{name}").read_text().splitlines() if line.startswith(name[:8])
+    ]
+    dry = [row for row in rows if row[6] == "D"]
+    found, warnings = wells(name)
+    assert f"{len(dry)} readings are dry" in warnings
+    year = next(row[2][-4:] for row in dry if row[2][3:5] == "08")
+    deepest_m = max([int(row[4]) / 100 for row in rows if row[2].endswith(year) and row[4]], default=0)
+    assert found["lowest_m"][year] == approx(max(bottom_m, deepest_m))
+
+
+def test_bro_compact_table_and_xml(study):
+    path = real_file("wells/GLD000000012893_series.csv")
+    table = pd.read_csv(path)
+    assert f"{table.Tijdstip.str[:10].nunique()} days measured" in peatvox("wells", path, "--ground-level", 1.5).stdout
+    path = real_file("wells/GLD000000009526_IMBRO_A.xml")
+    readings = re.findall(r'time>(\d{4})[^<]*</ns5:time>\s*<ns5:value uom="m">([^<]+)', path.read_text())
+    lows = wells(path.name, "--ground-level", 30)[0]["lowest_m"]
+    assert len(lows) >= 3
+    for year, depth_m in lows.items():
+        assert depth_m == approx(30 - min(float(head) for own, head in readings if own == year))

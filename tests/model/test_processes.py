@@ -2,7 +2,7 @@ import numpy as np
 import plain_model
 import pytest
 from pytest import approx
-from support import CLAY, PEAT, SAND, Atlantis, mixed_polder, voxels
+from support import CLAY, PEAT, SAND, mixed_polder, voxels
 
 PARTS = ["oxidation_mm", "consolidation_mm", "shrinkage_mm"]
 UNRIPE = "lithology,shrinkage_degree,mass_fraction_lutum,mass_fraction_organic\n1,,,\n2,1.7,0.6,0.05\n"
@@ -111,46 +111,3 @@ def test_extremes_stay_finite(study, backend, depth_m):
 def test_bad_parameters(study, table, words):
     study.geotop(voxels([[[PEAT] * 12, [SAND] * 12]]))
     assert words in study.refusal(processes__consolidation=True, processes__parameters=study.text("soils.csv", table))
-
-
-def test_atlantis_model_with_its_own_law(study, backend):
-    model = Atlantis(study)
-    run = model.run(*backend, oxidation__law="atlantis")
-    aerated_m = np.array([[0.5, 0.3], [0.3, 0.3]])
-    assert run.maps.oxidation[0].to_numpy() == approx(0.003 * aerated_m * 365.25 * 0.55 * 44 / 1.2, rel=1e-4)
-    assert run.maps.subsidence[0].to_numpy() == approx(3 * aerated_m * 365.25 / 112, rel=1e-4)
-    assert run.areas() == {"grassland": 0.25}
-    assert run.co2[1] < run.co2[0]  # its water level stays unless it is indexed
-    model.subsurface = model.subsurface.transpose("layer", "x", "y").sortby("y")
-    assert model.run(*backend, oxidation__law="atlantis").bytes == run.bytes
-
-
-def test_atlantis_model_compacts_down_to_its_domain_base(study):
-    run = Atlantis(study).run(processes__consolidation=True)
-    expected = plain_model.simulate([(0.2, 0), (3, 0.8)], 3, 0.8, 0.8, indexation=0, consolidation=True)
-    assert float(run.maps.consolidation_mm[-1, 1, 1]) == approx(expected[2].sum(), rel=0.01)
-
-
-def test_atlantis_forcing_files(study, backend):
-    model = Atlantis(study)
-    maps = model.run(
-        *backend,
-        processes__deep_subsidence=True,
-        groundwater__level_percentile=50,
-        atlantis__stage_change=model.forcing("stage.nc", ["2027-01-01"], stage_change=-0.1),
-        atlantis__stage_indexation=model.forcing("index.nc", ["2026-01-01"], weir_area=[[1, -1], [1, 1]], factor=0.5),
-        atlantis__deep_subsidence=model.forcing("deep.nc", ["2025-01-01", "2025-07-01"], subsidence=0.002),
-    ).maps.sortby("y", ascending=False)
-    assert maps.deep_mm.to_numpy() == approx(4)
-    sunk_m, depth_m = maps.subsidence.to_numpy() / 1000, maps.water_depth.to_numpy()
-    followed_m = np.full((2, 2), np.median(sunk_m[0].ravel()[[0, 2, 3]]))
-    followed_m[0, 1] = sunk_m[0, 0, 1]
-    assert depth_m[1] - depth_m[0] == approx(0.5 * followed_m - sunk_m[0], abs=1e-6)
-    assert depth_m[2] - depth_m[1] == approx(0.1 - (sunk_m[1] - sunk_m[0]), abs=1e-6)
-
-
-def test_atlantis_negative_thickness_names_the_cell(study):
-    model = Atlantis(study)
-    model.subsurface["thickness"][0, 1, 1] = -1
-    model.subsurface.to_netcdf(study.folder / "subsurface.nc")
-    assert "x 120037.5, y 450037.5, layer 2: the thickness is -1 m" in study.refusal()

@@ -1,0 +1,66 @@
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "io/maps/sampler.hpp"
+
+namespace peatvox {
+namespace {
+
+class LayeredSampler final : public Sampler {
+public:
+    LayeredSampler(std::vector<std::unique_ptr<Sampler>> layers, FieldUse use) : layers_(std::move(layers)), use_(use) {
+        extent = layers_.back()->extent;
+    }
+
+    [[nodiscard]] int points_per_side(const Grid& grid, Sampling sampling) const override {
+        int most = 1;
+        for (const auto& layer : layers_) most = std::max(most, layer->points_per_side(grid, sampling));
+        return most;
+    }
+
+    bool sample(const Grid& points, std::vector<double>& values) override {
+        values.assign(points.size(), NAN);
+        bool is_near = false;
+        for (std::size_t layer = 0; layer < layers_.size(); ++layer) {
+            if (!layers_[layer]->sample(points, own_values_)) continue;
+            is_near = true;
+            // Land-use rasters leave 0 around their area. Polygons count from 1.
+            const double blank = layer + 1 < layers_.size() ? 0 : NAN;
+            for (std::size_t at = 0; at < values.size(); ++at) {
+                const double own = own_values_[at];
+                if (std::isnan(values[at]) && !std::isnan(own) && own != blank) values[at] = number_of(layer, own);
+            }
+        }
+        return is_near;
+    }
+
+    [[nodiscard]] std::string label(double value) const override { return labels_[static_cast<std::size_t>(value)]; }
+    void warn(const Grid& grid, Reporter& reporter) const override {
+        for (const auto& layer : layers_) layer->warn(grid, reporter);
+    }
+    [[nodiscard]] std::string why_blank(const Grid& grid) const override { return layers_.back()->why_blank(grid); }
+
+private:
+    double number_of(std::size_t layer, double value) {
+        const auto [entry, is_new] = numbers_.try_emplace({layer, value}, labels_.size());
+        if (is_new)
+            labels_.push_back((use_ == FieldUse::identity ? std::to_string(layer) + ":" : "") +
+                              layers_[layer]->label(value));
+        return static_cast<double>(entry->second);
+    }
+
+    std::vector<std::unique_ptr<Sampler>> layers_;
+    FieldUse use_;
+    std::vector<double> own_values_;
+    std::map<std::pair<std::size_t, double>, std::size_t> numbers_;
+    std::vector<std::string> labels_{""};
+};
+
+}  // namespace
+
+std::unique_ptr<Sampler> layered_sampler(std::vector<std::unique_ptr<Sampler>> layers, FieldUse use) {
+    return std::make_unique<LayeredSampler>(std::move(layers), use);
+}
+
+}  // namespace peatvox

@@ -1,0 +1,128 @@
+#include <fmt/format.h>
+#include <gdal_alg.h>
+#include <ogrsf_frmts.h>
+
+#include <cmath>
+
+#include "base/text.hpp"
+#include "io/files/encoding.hpp"
+#include "io/maps/vector_layer.hpp"
+
+namespace peatvox {
+namespace {
+
+class PolygonSampler final : public Sampler {
+public:
+    PolygonSampler(const Source& source, const Grid& grid, FieldUse use) : source_(source), use_(use) {
+        VectorLayer layer(source, grid);
+        extent = layer.extent;
+        const int field = use == FieldUse::identity && source.field.empty() ? -1 : layer.field(use);
+        layer.for_each_part(2, [&](const OGRFeature& feature, std::unique_ptr<OGRGeometry> shape) {
+            auto value = static_cast<double>(labels_.size());
+            if (use == FieldUse::numbers) {
+                value = layer.number(feature, field);
+            } else {
+                labels_.emplace_back(
+                    trimmed(field < 0 ? std::to_string(feature.GetFID()) : as_utf8(feature.GetFieldAsString(field))));
+                if (labels_.back().empty()) value = NAN;
+            }
+            has_features_ = true;
+            if (std::isnan(value)) return;
+            OGREnvelope envelope;
+            shape->getEnvelope(&envelope);
+            polygons_.push_back({std::move(shape), envelope, value});
+        });
+        warnings_ = layer.warnings;
+        is_near_ = layer.is_near;
+    }
+
+    void warn(const Grid& /*grid*/, Reporter& reporter) const override {
+        for (const std::string& warning : warnings_) reporter.warn(warning);
+        const std::string overlaps = overlap_warning(
+            source_, polygons_,
+            [&](const MapPolygon& a, const MapPolygon& b) {
+                return use_ == FieldUse::numbers ? a.value == b.value : label(a.value) == label(b.value);
+            },
+            "The later one in the file holds there. To choose, give a list of maps, each with its own where: the first "
+            "holds.");
+        if (!overlaps.empty()) reporter.warn(overlaps);
+    }
+
+    [[nodiscard]] std::string why_blank(const Grid& /*grid*/) const override {
+        if (!polygons_.empty())
+            return "its polygons there hold the centre of no cell with voxels. Check that it is the right layer";
+        if (has_features_) return "the field is blank in all its polygons there. Name another field";
+        if (!is_near_) return "";
+        return (source_.where + source_.sql).empty()
+                   ? "it has polygons around the area, but none in it. Choose another area"
+                   : "none of its polygons there meets the condition. Check where or sql";
+    }
+
+    [[nodiscard]] int points_per_side(const Grid& /*grid*/, Sampling sampling) const override {
+        return sampling == Sampling::shares ? 20 : 1;
+    }
+
+    bool sample(const Grid& points, std::vector<double>& values) override {
+        const Box box = points.box();
+        if (box[1] != band_south_m_) {
+            band_south_m_ = box[1];
+            band_.clear();
+            for (const MapPolygon& polygon : polygons_) {
+                if (polygon.envelope.MaxY >= box[1] && polygon.envelope.MinY <= box[3]) band_.push_back(&polygon);
+            }
+        }
+        std::vector<OGRGeometryH> shapes;
+        std::vector<double> burnt;
+        for (const MapPolygon* polygon : band_) {
+            if (polygon->envelope.MaxX < box[0] || polygon->envelope.MinX > box[2]) continue;
+            shapes.push_back(OGRGeometry::ToHandle(polygon->shape.get()));
+            burnt.push_back(polygon->value);
+        }
+        values.assign(points.size(), NAN);
+        if (shapes.empty()) return false;
+        const GDALDatasetUniquePtr canvas(GetGDALDriverManager()->GetDriverByName("MEM")->Create(
+            "", points.columns, points.rows, 0, GDT_Float64, nullptr));
+        CPLStringList options;
+        options.SetNameValue("DATAPOINTER", fmt::format("{}", static_cast<void*>(values.data())).c_str());
+        canvas->AddBand(GDT_Float64, options.List());
+        std::array<double, 6> transform{box[0], points.cell_m, 0, box[1], 0, points.cell_m};
+        canvas->SetGeoTransform(transform.data());
+        int band = 1;
+        if (GDALRasterizeGeometries(GDALDataset::ToHandle(canvas.get()), 1, &band, static_cast<int>(shapes.size()),
+                                    shapes.data(), nullptr, nullptr, burnt.data(), nullptr, nullptr,
+                                    nullptr) != CE_None) {
+            throw std::runtime_error(fmt::format("cannot rasterise polygons: {}", CPLGetLastErrorMsg()));
+        }
+        return true;
+    }
+
+    [[nodiscard]] std::string label(double value) const override { return labels_[static_cast<std::size_t>(value)]; }
+
+    [[nodiscard]] std::vector<Outline> outlines() const override {
+        std::vector<Outline> all;
+        all.reserve(polygons_.size());
+        for (const auto& [shape, around, value] : polygons_)
+            all.push_back({value,
+                           OGR_G_Area(OGRGeometry::ToHandle(shape.get())),
+                           {around.MinX, around.MinY, around.MaxX, around.MaxY}});
+        return all;
+    }
+
+private:
+    Source source_;
+    FieldUse use_;
+    std::vector<std::string> warnings_;
+    bool has_features_ = false, is_near_ = false;
+    std::vector<MapPolygon> polygons_;
+    std::vector<std::string> labels_{""};  ///< from 1, as a raster's classes are
+    std::vector<const MapPolygon*> band_;  ///< those that the current row of tiles can touch
+    double band_south_m_ = NAN;
+};
+
+}  // namespace
+
+std::unique_ptr<Sampler> polygon_sampler(const Source& source, const Grid& grid, FieldUse use) {
+    return std::make_unique<PolygonSampler>(source, grid, use);
+}
+
+}  // namespace peatvox
