@@ -8,18 +8,21 @@ find_package(fmt REQUIRED)
 find_package(OpenMP REQUIRED)
 include(${root}/cmake/Embed.cmake)
 
+find_library(UDUNITS udunits2 REQUIRED)
 file(GLOB whole_folders ${root}/io/scenario/*.cpp ${root}/io/tables/*.cpp ${root}/io/water/*.cpp)
 add_executable(fuzzer parsers_fuzzer.cpp ${whole_folders})
 foreach(name base/dates base/diagnostics base/grid base/large_array base/text io/files/checksum io/files/encoding
-    io/files/text_file
-    io/maps/gdal_support io/maps/idf io/subsurface/geotop_csv io/subsurface/subsurface host/site/factors
-    host/site/legends host/engine/rules host/studies/habitat_table host/studies/members host/studies/target
+    io/files/text_file io/files/units io/maps/gdal_support io/maps/idf io/subsurface/dap2
+    io/subsurface/geotop_csv io/subsurface/soil_tables io/subsurface/subsurface host/site/factors host/site/legends
+    host/site/materials host/engine/rules host/studies/habitat_table host/studies/members host/studies/target
     host/studies/well_statistics app/server/what_if)
   target_sources(fuzzer PRIVATE ${root}/${name}.cpp)
 endforeach()
 peatvox_embed(fuzzer lgn_legend ${root}/io/tables/lgn.csv)
+peatvox_embed(fuzzer dutch_classes ${root}/io/tables/dutch_classes.csv)
+peatvox_embed(fuzzer management_types ${root}/io/tables/management_types.csv)
 target_include_directories(fuzzer PRIVATE ${root})
 target_compile_options(fuzzer PRIVATE -O0 -gline-tables-only -DNDEBUG
   -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
 target_link_options(fuzzer PRIVATE -fsanitize=fuzzer,address,undefined)
-target_link_libraries(fuzzer PRIVATE GDAL::GDAL fmt::fmt OpenMP::OpenMP_CXX xxhash)
+target_link_libraries(fuzzer PRIVATE GDAL::GDAL fmt::fmt OpenMP::OpenMP_CXX xxhash ${UDUNITS})

@@ -9,13 +9,18 @@
 
 #include "app/server/what_if.hpp"
 #include "base/text.hpp"
+#include "host/site/factors.hpp"
 #include "host/site/legends.hpp"
+#include "host/site/materials.hpp"
 #include "host/studies/habitat_table.hpp"
 #include "host/studies/members.hpp"
 #include "host/studies/target.hpp"
 #include "host/studies/well_statistics.hpp"
 #include "io/files/encoding.hpp"
+#include "io/files/units.hpp"
 #include "io/maps/raster.hpp"
+#include "io/subsurface/dap2.hpp"
+#include "io/subsurface/soil_tables.hpp"
 #include "io/subsurface/subsurface.hpp"
 #include "io/water/weather.hpp"
 
@@ -38,9 +43,42 @@ void fuzz_idf(const std::string& bytes, Reporter& /*silent*/) {
     raster->read({0, 0, raster->width, raster->height}, values);
 }
 
-void fuzz_wells(const std::string& /*bytes*/, Reporter& silent) {
-    for (const Well& well : read_wells({.path = path, .ground_level_m = 1}, silent))
-        std::ignore = WellStatistics(well).drop_m(2018);
+void fuzz_wells(const std::string& bytes, Reporter& silent) {
+    Source source{.path = path};
+    if (bytes.size() % 2 == 0) source.ground_level_m = 1;
+    for (const Well& well : read_wells(source, silent)) std::ignore = WellStatistics(well).drop_m(2018);
+}
+
+void fuzz_dap2(const std::string& bytes, Reporter& /*silent*/) {
+    constexpr std::size_t values_in_seed = 4;
+    if (dap2_error(bytes).empty() && dap2_array(bytes, values_in_seed, "url").size() != values_in_seed) std::abort();
+}
+
+void fuzz_units(const std::string& bytes, Reporter& /*silent*/) {
+    std::ignore = parse_number_or_class(bytes);
+    std::ignore = conversion(DeclaredUnit(bytes), "m|mm/day|degC|1");
+    std::ignore = TimeUnit(bytes, "", path).days_at(1);
+}
+
+void fuzz_parameters(const std::string& bytes, Reporter& /*silent*/) {
+    static const Scenario scenario = Scenario::from_toml("subsurface.profile = '/'", "/");
+    MaterialSettings settings(scenario);
+    settings.table.path = path;
+    settings.consolidates = true;
+    settings.shrinks.value = bytes.size() % 2 == 0;
+    std::ignore = Materials(settings).find(1090, 1);
+}
+
+/// One table has the columns of every kind of factors.
+void fuzz_factors(const std::string& /*bytes*/, Reporter& /*silent*/) {
+    static const FactorSettings defaults(Scenario::from_toml("subsurface.profile = '/'", "/"));
+    Faults refusals;
+    for (std::string FactorSettings::*table : {&FactorSettings::habitat, &FactorSettings::gwp, &FactorSettings::forest,
+                                               &FactorSettings::n2o_path, &FactorSettings::inventory_path}) {
+        FactorSettings settings = defaults;
+        settings.*table = path;
+        refusals.attempt([&] { std::ignore = Factors(settings); });
+    }
 }
 
 void fuzz_query(const std::string& bytes, Reporter& /*silent*/) {
@@ -59,6 +97,15 @@ const FuzzTarget& chosen_target() {
         {"idf", fuzz_idf},
         {"wells", fuzz_wells},
         {"query", fuzz_query},
+        {"dap2", fuzz_dap2},
+        {"units", fuzz_units},
+        {"parameters", fuzz_parameters},
+        {"factors", fuzz_factors},
+        {"soil_tables",
+         [](Bytes, Reporter&) {
+             read_horizons(path);
+             read_profile_of_unit(path);
+         }},
         {"settings",
          [](Bytes bytes, Reporter&) {
              Scenario::from_toml("subsurface.profile = '/'", "/", "scenario", split(bytes, '\n'));
