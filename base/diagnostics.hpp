@@ -13,6 +13,12 @@ public:
     using std::runtime_error::runtime_error;
 };
 
+/// A file has nothing in the area that was asked for.
+class EmptyArea : public InputError {
+public:
+    using InputError::InputError;
+};
+
 /// The work was stopped on request.
 class Interrupted : public std::runtime_error {
 public:

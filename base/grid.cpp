@@ -30,7 +30,7 @@ Grid Grid::cropped(const std::optional<Box>& wanted, const std::string& source) 
         part = {west_m + first_column * cell_m, south_m + first_row * cell_m, cell_m,
                 edge((*wanted)[2] - west_m, columns) - first_column, edge((*wanted)[3] - south_m, rows) - first_row};
         if (part.columns <= 0 || part.rows <= 0) {
-            throw InputError(fmt::format(
+            throw EmptyArea(fmt::format(
                 "{}: the bbox {} misses this file, which covers {}. Give west, south, east, north in RD metres.",
                 source, box_text(*wanted), box_text(box())));
         }
@@ -42,9 +42,36 @@ Grid Grid::cropped(const std::optional<Box>& wanted, const std::string& source) 
     return part;
 }
 
-Cells::Cells(const Grid& grid, std::vector<std::uint32_t> ascending_indices)
-    : grid_(grid), indices_(std::move(ascending_indices)), lookup_(large_array<std::uint32_t>(grid.size(), none)) {
-    for (std::uint32_t cell = 0; cell < indices_.size(); ++cell) lookup_.at(indices_[cell]) = cell;
+Cells::Cells(const Grid& grid, std::vector<std::uint32_t> ascending_indices, std::vector<float> pieces)
+    : grid_(grid), indices_(std::move(ascending_indices)), pieces_(std::move(pieces)) {
+    if (indices_.size() * 16 < grid.size()) {
+        for (int row = 0; row <= grid.rows; ++row)
+            row_starts_.push_back(std::ranges::lower_bound(indices_, static_cast<std::size_t>(row) * grid.columns) -
+                                  indices_.begin());
+        return;
+    }
+    lookup_ = large_array<std::uint32_t>(grid.size(), none);
+    for (std::size_t cell = indices_.size(); cell-- > 0;) lookup_.at(indices_[cell]) = cell;
+}
+
+std::uint32_t Cells::search(int row, std::size_t index) const {
+    const auto end = indices_.begin() + row_starts_[row + 1];
+    const auto found = std::lower_bound(indices_.begin() + row_starts_[row], end, index);
+    return found != end && *found == index ? static_cast<std::uint32_t>(found - indices_.begin()) : none;
+}
+
+std::pair<std::uint32_t, std::uint32_t> Cells::pieces_of(std::uint32_t cell) const {
+    std::uint32_t first = cell;
+    std::uint32_t end = cell + 1;
+    while (first > 0 && indices_[first - 1] == indices_[cell]) --first;
+    while (end < indices_.size() && indices_[end] == indices_[cell]) ++end;
+    return {first, end};
+}
+
+void Cells::spread_over_pieces(std::vector<float>& values) const {
+    for (std::size_t cell = 1; cell < indices_.size() && !pieces_.empty(); ++cell) {
+        if (indices_[cell] == indices_[cell - 1]) values[cell] = values[cell - 1];
+    }
 }
 
 Cells Cells::all_of(const Grid& grid) {
@@ -55,11 +82,29 @@ Cells Cells::all_of(const Grid& grid) {
 
 std::uint32_t Cells::at(Point point) const {
     const auto index = grid_.index_at(point);
-    return index ? lookup_[*index] : none;
+    return index ? at(static_cast<int>(*index % grid_.columns), static_cast<int>(*index / grid_.columns)) : none;
 }
 
 std::string Cells::place(std::size_t cell) const {
     return fmt::format("x {:.0f}, y {:.0f}", centre(cell).x_m, centre(cell).y_m);
+}
+
+Grid grid_over(const Box& box, const Grid& origin, double cell_m) {
+    if (!(box[0] < box[2] && box[1] < box[3])) return {origin.west_m, origin.south_m, cell_m};
+    const auto steps = [&](int side) {
+        const double exact = std::clamp((box[side] - origin.box()[side % 2]) / cell_m, -1e9, 1e9);
+        return side < 2 ? std::floor(exact + 1e-9) : std::ceil(exact - 1e-9);
+    };
+    return {origin.west_m + steps(0) * cell_m, origin.south_m + steps(1) * cell_m, cell_m,
+            static_cast<int>(steps(2) - steps(0)), static_cast<int>(steps(3) - steps(1))};
+}
+
+Box intersection(const Box& a, const Box& b) {
+    return {std::max(a[0], b[0]), std::max(a[1], b[1]), std::min(a[2], b[2]), std::min(a[3], b[3])};
+}
+
+Box around_both(const Box& a, const Box& b) {
+    return {std::min(a[0], b[0]), std::min(a[1], b[1]), std::max(a[2], b[2]), std::max(a[3], b[3])};
 }
 
 std::string box_text(const Box& box) {
@@ -80,58 +125,6 @@ bool is_inside(Point point, const std::vector<Point>& ring) {
 bool looks_like_degrees(Point point) {
     const auto [low, high] = std::minmax(point.x_m, point.y_m);
     return low > 2 && low < 8 && high > 50 && high < 55;
-}
-
-namespace {
-
-/// The part of a ring on one side of a line along an axis. Where it falls apart, its pieces are joined along that line.
-std::vector<Point> clipped(const std::vector<Point>& ring, double Point::*axis, double line, double side) {
-    std::vector<Point> kept;
-    for (std::size_t index = 0; index < ring.size(); ++index) {
-        const Point from = ring[index == 0 ? ring.size() - 1 : index - 1];
-        const Point to = ring[index];
-        const double before = side * (from.*axis - line);
-        const double after = side * (to.*axis - line);
-        if (before * after < 0)
-            kept.push_back({std::lerp(from.x_m, to.x_m, before / (before - after)),
-                            std::lerp(from.y_m, to.y_m, before / (before - after))});
-        if (after >= 0) kept.push_back(to);
-    }
-    return kept;
-}
-
-/// `ring` counts in cells, and lies within `cells`, which is halved until it is one.
-void visit_overlaps(const std::vector<Point>& ring, Box cells, const std::function<void(int, int, double)>& visit) {
-    if (ring.size() < 3) return;
-    const int side = cells[2] - cells[0] >= cells[3] - cells[1] ? 0 : 1;
-    if (cells[side + 2] - cells[side] > 1) {
-        const double middle = std::floor((cells[side] + cells[side + 2]) / 2);
-        for (const double half : {-1, 1}) {
-            Box part = cells;
-            part[half < 0 ? side + 2 : side] = middle;
-            visit_overlaps(clipped(ring, side == 0 ? &Point::x_m : &Point::y_m, middle, half), part, visit);
-        }
-        return;
-    }
-    double twice = 0;
-    for (std::size_t index = 0; index < ring.size(); ++index) {
-        const Point from = ring[index == 0 ? ring.size() - 1 : index - 1];
-        twice += (from.x_m - ring[index].x_m) * (from.y_m + ring[index].y_m - 2 * cells[1]);
-    }
-    if (twice != 0) visit(static_cast<int>(cells[0]), static_cast<int>(cells[1]), std::abs(twice) / 2);
-}
-
-}  // namespace
-
-void for_each_overlap(const std::vector<Point>& ring, const Grid& grid,
-                      const std::function<void(int, int, double)>& visit) {
-    std::vector<Point> in_cells = ring;
-    for (Point& point : in_cells)
-        point = {(point.x_m - grid.west_m) / grid.cell_m, (point.y_m - grid.south_m) / grid.cell_m};
-    const Box all{0, 0, static_cast<double>(grid.columns), static_cast<double>(grid.rows)};
-    for (int edge = 0; edge < 4; ++edge)
-        in_cells = clipped(in_cells, edge % 2 == 0 ? &Point::x_m : &Point::y_m, all[edge], edge < 2 ? 1 : -1);
-    visit_overlaps(in_cells, all, visit);
 }
 
 std::vector<Grid> tiles_of(const Grid& grid, int columns, int rows) {

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cstdint>
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -39,41 +38,66 @@ struct Grid {
     [[nodiscard]] Grid cropped(const std::optional<Box>& box, const std::string& source) const;
 };
 
-/// The grid cells that hold data. "Cell" elsewhere means a place in this list.
+/// The grid cells that hold data. "Cell" elsewhere means a place in this list. A grid cell that is split between
+/// regions is in it once for each piece, the largest first.
 class Cells {
 public:
     static constexpr std::uint32_t none = 0xFFFFFFFF;
+    /// What `pieces` holds for each cell: its share, and how far from the centre a point within it lies.
+    enum PieceRow : int { piece_share, piece_east_m, piece_north_m, piece_rows };
 
     Cells() = default;
-    Cells(const Grid& grid, std::vector<std::uint32_t> ascending_indices);
+    Cells(const Grid& grid, std::vector<std::uint32_t> ascending_indices, std::vector<float> pieces = {});
     static Cells all_of(const Grid& grid);
 
     [[nodiscard]] const Grid& grid() const { return grid_; }
     [[nodiscard]] std::size_t size() const { return indices_.size(); }
     [[nodiscard]] const std::vector<std::uint32_t>& indices() const { return indices_; }
-    [[nodiscard]] Point centre(std::size_t cell) const { return grid_.centre(indices_[cell]); }
+    /// For a piece, a point within it.
+    [[nodiscard]] Point centre(std::size_t cell) const {
+        const Point middle = grid_.centre(indices_[cell]);
+        if (pieces_.empty()) return middle;
+        return {middle.x_m + pieces_[cell * piece_rows + piece_east_m],
+                middle.y_m + pieces_[cell * piece_rows + piece_north_m]};
+    }
     [[nodiscard]] std::uint32_t at(int column, int row) const {
-        return lookup_[static_cast<std::size_t>(row) * grid_.columns + column];
+        const std::size_t index = static_cast<std::size_t>(row) * grid_.columns + column;
+        return lookup_.empty() ? search(row, index) : lookup_[index];
     }
     [[nodiscard]] std::uint32_t at(Point point) const;
     [[nodiscard]] std::string place(std::size_t cell) const;
 
+    [[nodiscard]] const std::vector<float>& pieces() const { return pieces_; }
+    [[nodiscard]] float share(std::size_t cell) const { return pieces_.empty() ? 1 : pieces_[cell * piece_rows]; }
+    [[nodiscard]] bool is_piece(std::size_t cell) const { return share(cell) < 1; }
+    [[nodiscard]] double area_ha(std::size_t cell) const { return share(cell) * grid_.cell_ha(); }
+    /// The cells that share its grid cell: the first, and one past the last.
+    [[nodiscard]] std::pair<std::uint32_t, std::uint32_t> pieces_of(std::uint32_t cell) const;
+    /// Gives every piece the value of the first.
+    void spread_over_pieces(std::vector<float>& values) const;
+
 private:
+    [[nodiscard]] std::uint32_t search(int row, std::size_t index) const;
+
     Grid grid_;
-    std::vector<std::uint32_t> indices_, lookup_;
+    std::vector<std::uint32_t> indices_;
+    std::vector<float> pieces_;
+    std::vector<std::uint32_t> lookup_, row_starts_;  ///< the second serves a grid that is mostly empty
 };
 
 /// Cuts a grid into tiles of at most this many columns and rows.
 std::vector<Grid> tiles_of(const Grid& grid, int columns, int rows);
 
+/// The cells of this size on the lattice of `origin` that hold any of the box. Empty if the box is.
+Grid grid_over(const Box& box, const Grid& origin, double cell_m);
+Box intersection(const Box& a, const Box& b);
+Box around_both(const Box& a, const Box& b);
+inline constexpr Box around_the_country{-10'000, 290'000, 300'000, 630'000};
+
 std::string box_text(const Box& box);
 inline double squared_distance_m2(Point a, Point b) {
     return (a.x_m - b.x_m) * (a.x_m - b.x_m) + (a.y_m - b.y_m) * (a.y_m - b.y_m);
 }
-/// Calls `visit(column, row, share)` with the share of each cell that lies inside a ring.
-void for_each_overlap(const std::vector<Point>& ring, const Grid& grid,
-                      const std::function<void(int, int, double)>& visit);
-
 /// Whether it can only be a longitude and latitude in the Netherlands, in either order.
 bool looks_like_degrees(Point point);
 

@@ -1,6 +1,7 @@
 """What the GPU back end sends and launches, counted through its twin on the host."""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,8 @@ from measure import BUILD, Scorecard
 
 sys.path.insert(0, str(BUILD / "python"))
 import peatvox
+
+warnings.simplefilter("ignore", peatvox.InputWarning)
 
 
 def write_regions(folder: Path) -> Path:

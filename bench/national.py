@@ -8,6 +8,7 @@ import pyogrio.raw
 import rasterio
 from measure import Scorecard, best_in_turns, best_of_three, record, settings, timed
 
+GAP_KEYS = ("soil_map", "fill_from_soil_map", "peat_thickness_m")
 TENTH = [13_600, 468_500, 278_200, 486_500]
 HALF = [13_600, 432_000, 278_200, 521_000]
 
@@ -31,6 +32,9 @@ def plain_reading_s(inputs: Path) -> float:
 def run(folder: Path, threads: int, baseline_s: float, release: Path, card: Scorecard) -> None:
     timed("demo", "--size", "national", "--out", folder)
     scenario, flags = folder / "scenario.toml", ("--threads", threads, "--backend", "cpu")
+    # Release 1.0 cannot fill the gap in the voxels, so what is compared leaves it open.
+    lines = scenario.read_text().splitlines(keepends=True)
+    scenario.write_text("".join(line for line in lines if not line.startswith(GAP_KEYS)))
     reading_s = plain_reading_s(folder / "inputs")
     prepared = timed("prepare", scenario, "--out", folder / "whole.h5", *flags)
     card.add(
@@ -41,7 +45,9 @@ def run(folder: Path, threads: int, baseline_s: float, release: Path, card: Scor
     )
 
     words = ("run", scenario, "--out", folder / "out", *flags, *settings(subsurface__geotop="whole.h5"))
-    own_s, release_s = best_in_turns(lambda program: timed(*words, program=program).seconds, release)
+    own_s, release_s = best_in_turns(
+        lambda program: timed(*words[:3], folder / f"out{program == release:d}", *words[4:], program=program).seconds, release
+    )
     share_of_baseline = f", {own_s / baseline_s:.3f} of the baseline"
     card.add_speedup("National run from the store, start to exit", own_s, release_s, 1.8, share_of_baseline)
     whole = best_of_three(*words)

@@ -8,6 +8,7 @@ from pathlib import Path
 import device
 import interactive
 import national
+import regions
 import release
 import year_loop
 from measure import Scorecard
@@ -25,6 +26,7 @@ with tempfile.TemporaryDirectory(prefix="peatvox-bench-") as scratch:
     baseline_s, release_s = year_loop.run(folder, threads, released, card)
     device.run(folder, threads, release_s, card)
     if not arguments.year_loop_only:
+        regions.run(folder / "regions", threads, released, card)
         national.run(folder / "national", threads, baseline_s, released, card)
         interactive.run(folder / "national", threads, released, card)
 raise SystemExit(card.has_miss)

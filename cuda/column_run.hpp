@@ -22,6 +22,7 @@ public:
                     for (int row = 0; row < layer_rows; ++row, to += block_lanes) *to = run.rows[row];
                 }
             });
+        measure_peat(true);
     }
 
     PEATVOX_KERNEL void resume(const DeviceColumn& column) {
@@ -71,7 +72,8 @@ public:
                                                           forcing.years[group() * forcing.year_count + year], year);
     }
 
-    PEATVOX_KERNEL void keep_map(std::size_t map_index) const {
+    PEATVOX_KERNEL void keep_map(std::size_t map_index) {
+        measure_peat(false);
         constexpr int count = column::kept_row_count(Extended);
         PEATVOX_UNROLL
         for (int row = 0; row < count; ++row)
@@ -99,6 +101,12 @@ public:
 
 private:
     static constexpr int layer_rows = layer::row_count(Extended);
+
+    PEATVOX_KERNEL void measure_peat(bool is_start) {
+        if (task_.maps_peat)
+            scalar::measure_peat<float, Extended>({scratch(task_.scratch.first_layer())}, layer_count_, {rows},
+                                                  is_start, task_.site.source.forcing.parameters);
+    }
 
     [[nodiscard]] PEATVOX_KERNEL float* scratch(int row) const { return task_.scratch.row(thread_, row); }
     [[nodiscard]] PEATVOX_KERNEL float& state(int row) const { return *scratch(task_.scratch.first_state() + row); }
@@ -156,6 +164,8 @@ struct Run {
     PEATVOX_KERNEL void add_to_totals(Warp warp, Column& column, std::uint32_t uses, int year) const {
         const scalar::ColumnLanes<float> results{column.rows};
         const bool has_lost_status = warp.any(column.rows[column::lost_grades] > 0);
+        scalar::book_off_peat(results);
+        const bool sinks_off_peat = warp.any(column.rows[column::off_peat_mm] != 0);
         std::uint32_t pending = column.region();
         for (std::uint32_t region = warp.least(pending); region != no_index; region = warp.least(pending)) {
             for (std::size_t use = 0; uses >> use != 0; ++use) {
@@ -168,9 +178,10 @@ struct Run {
                     scalar::book_dry_part(results, task.site.source.forcing.parameters);
                     add_rows<column::dry_share, column::lost_peatland>(warp, column, share, totals);
                 }
+                if (sinks_off_peat) add_rows<column::off_peat_mm, column::all_sums>(warp, column, share, totals);
                 if (!has_lost_status) continue;
                 scalar::book_lost_status(results);
-                add_rows<column::lost_peatland, column::all_sums>(warp, column, share, totals);
+                add_rows<column::lost_peatland, column::off_peat_mm>(warp, column, share, totals);
             }
             if (pending == region) pending = no_index;
         }

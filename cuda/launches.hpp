@@ -107,6 +107,7 @@ struct RunColumns {
     Span<int> map_years;
     std::uint32_t region_count = 0;
     int voxel_depth = 0;
+    bool maps_peat = false;
     Fixed* sums = nullptr;  ///< as in an Outcome, like the next two
     float* kept = nullptr;
     float* voxel_lost_kg_m2 = nullptr;

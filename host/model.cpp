@@ -85,13 +85,23 @@ void Model::use_threads() const {
     omp_set_num_threads(threads_);
 }
 
-const Landscape& Model::load(const Scenario& scenario, Reporter& reporter) {
+Scenario Model::load_for(const Scenario& given, bool for_store, Reporter& reporter) {
     use_threads();
-    const LandscapeSettings settings(scenario);
-    if (!landscape_ || !landscape_->serves(settings)) {
-        landscape_ = std::make_shared<Landscape>(settings, false, reporter);
-        ++loads_;
+    const LandscapeSettings settings(given);
+    if (landscape_ && !for_store && landscape_->serves(settings)) {
+        Scenario whole = landscape_->completed(given);
+        if (landscape_->layout() == LayoutSettings(whole)) return whole;
     }
+    const auto fresh = std::make_shared<Landscape>(settings, for_store, reporter);
+    Scenario whole = fresh->completed(given);
+    fresh->lay_out(whole, reporter);
+    landscape_ = fresh;
+    ++loads_;
+    return whole;
+}
+
+const Landscape& Model::load(const Scenario& scenario, Reporter& reporter) {
+    load_for(scenario, false, reporter);
     return *landscape_;
 }
 
@@ -130,7 +140,7 @@ Site Model::read_site(const StageSettings& settings, Faults& faults, Reporter& r
 }
 
 std::shared_ptr<const PreparedRun> Model::set_up(const Scenario& given, Reporter& reporter) {
-    const Scenario scenario = load(given, reporter).completed(given);
+    const Scenario scenario = load_for(given, false, reporter);
     const StageSettings settings(scenario);
     Faults faults;
     std::optional<Factors> factors;
@@ -172,12 +182,11 @@ Result Model::run(const std::shared_ptr<const PreparedRun>& setup, const Request
 
 void Model::prepare(const Scenario& scenario, const std::string& path, Reporter& reporter) {
     const LandscapeSettings settings(scenario);
-    if (settings.files.geotop.empty())
-        throw InputError(settings.geotop_place.text + " is needed: only GeoTOP is prepared.");
+    if (settings.files.profile.is_given || settings.files.atlantis.is_given)
+        throw InputError(settings.geotop_place.text + " is needed: only GeoTOP and the soil map are prepared.");
     if (!path.ends_with(".h5")) throw InputError(fmt::format("--out {}: a store's name ends in .h5.", path));
-    use_threads();
-    landscape_ = std::make_shared<Landscape>(settings, true, reporter);
-    considered_load_ = ++loads_;  // nothing is computed
+    load_for(scenario, true, reporter);
+    considered_load_ = loads_;  // nothing is computed
     const Scenario whole = set_up(scenario, reporter)->scenario;
     // The maps of other modes and processes too, so that the store serves those as well.
     for (const Input& input : mapped_inputs(whole)) {

@@ -46,6 +46,8 @@ public:
 
 private:
     struct StageSettings;
+    /// Returns the scenario with what a store adds to it.
+    Scenario load_for(const Scenario& given, bool for_store, Reporter& reporter);
     Site read_site(const StageSettings& settings, Faults& faults, Reporter& reporter);
     void use_backend(std::shared_ptr<const Backend> backend);
     void consider_gpu(const PreparedRun& setup, Reporter& reporter);

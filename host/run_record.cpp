@@ -37,8 +37,11 @@ json describe_run(const PreparedRun& setup, const Model& model, int ranks) {
 json carbon_balance(const Result& result) {
     const std::vector<Fixed>& sums = result.outcome.sums;
     double emitted = 0;
-    for (std::size_t at = column::oxidation_t_ha; at + 1 < sums.size(); at += column::all_sums)
-        emitted += from_fixed(sums[at]);
+    for (int year = 0; year < result.request.year_count; ++year) {
+        for (std::size_t at = 0; at < result.setup->site.regions->names().size() * land_use_count; ++at)
+            emitted += from_fixed(result.setup->sum_layout.get(
+                sums, {year, at / land_use_count, static_cast<LandUse>(at % land_use_count)}, column::oxidation_t_ha));
+    }
     const double lost = from_fixed(sums.back());
     const double to_t_c = result.setup->site.cells().grid().cell_ha() / co2_per_c;
     return {{"lost_t_c", lost * to_t_c},

@@ -65,6 +65,7 @@ enum Row : int {
     lost_thick_peat,
     lost_measured_area,
     lost_measured_mm,
+    off_peat_mm,  ///< the subsidence of a column that is no peatland
     // State
     mean_depth_m,
     shallowest_m,
@@ -82,6 +83,9 @@ enum Row : int {
     settled_water_m,  ///< the mean depth, less what the layers then sank
     lost_grades,      ///< of `peat_grade`
     spare_kg_m2,      ///< organic matter that can go before it may lose another
+    peatland_years,   ///< once it is peatland no more: for how long it was
+    start_peat_m,     ///< in its layers; this and the next only where peat is mapped
+    lost_peat_m,
     // Inputs. The two levels are GHG and GLG, or the summer and winter depth of the ditches.
     first_level_m,
     second_level_m,
@@ -109,13 +113,22 @@ PEATVOX_FUNCTION constexpr int sum_count(bool extended) {
     return extended ? is_under_water : basic_sums;
 }
 
-/// What a map year keeps of each column: the oxidation, the mean depth, the lost grades and the rows from `sunk_m` on.
-enum Kept : int { kept_oxidation, kept_depth, kept_lost_grades, first_kept_sinking };
+/// What a map year keeps of each column. From `first_kept_sinking` on they are the rows from `sunk_m` on.
+enum Kept : int {
+    kept_oxidation,
+    kept_depth,
+    kept_lost_grades,
+    kept_peatland_years,
+    kept_lost_peat,
+    first_kept_sinking
+};
 PEATVOX_FUNCTION constexpr int kept_row(int index) {
-    return index == kept_oxidation     ? oxidation_t_ha
-           : index == kept_depth       ? mean_depth_m
-           : index == kept_lost_grades ? lost_grades
-                                       : sunk_m + index - first_kept_sinking;
+    return index == kept_oxidation        ? oxidation_t_ha
+           : index == kept_depth          ? mean_depth_m
+           : index == kept_lost_grades    ? lost_grades
+           : index == kept_peatland_years ? peatland_years
+           : index == kept_lost_peat      ? lost_peat_m
+                                          : sunk_m + index - first_kept_sinking;
 }
 PEATVOX_FUNCTION constexpr std::size_t kept_row_count(bool extended) {
     return first_kept_sinking + (extended ? 4 : 1);

@@ -20,7 +20,8 @@ struct PerCell {
 
 /// The ground of each cell, before it is cut into layers.
 struct GroundCells {
-    const std::uint32_t* first_voxel = nullptr;  ///< one more than there are cells
+    const std::uint32_t* first_voxel = nullptr;
+    const std::uint32_t* end_voxel = nullptr;
     const Voxel* voxels = nullptr;
     const float* thickness_m = nullptr;       ///< per voxel, unless GeoTOP's
     const OrganicContent* organic = nullptr;  ///< per voxel of a profile table
@@ -30,6 +31,7 @@ struct GroundCells {
     PerCell<float> oxidation_depth_m;         ///< Atlantis's; NaN: the scenario's
     PerCell<std::uint32_t> grid_index;
     PerCell<std::uint32_t> soil_profile;
+    PerCell<float> profile_base_m;  ///< without voxels: down to where the profile's lowest horizon goes on
 };
 
 /// The maps that a column starts from. The two levels are GHG and GLG, or the summer and winter depth of the ditches.

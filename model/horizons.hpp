@@ -10,6 +10,9 @@ namespace peatvox {
 
 inline constexpr float depth_slack_m = 1e-5F;
 
+/// A column from the soil map alone reaches this deep, unless its peat goes deeper.
+inline constexpr float soil_column_m = 5;
+
 enum class Lithology : std::uint8_t { most_likely, expected, sampled };
 
 /// A horizon of a soil map's profile.
@@ -31,6 +34,7 @@ struct SoilRules {
     std::uint32_t seed = 0;
     double west_m = 0, south_m = 0, cell_m = 0;
     std::uint32_t grid_columns = 1;
+    double voxel_west_m = 0, voxel_south_m = 0, voxel_side_m = 0;
     float peat_fraction = 0, peatland_m = 0, nir_peat_m = 0, reach_m = 0, floor_fraction = 0;
     bool consolidates = false, shrinks = false, uses_atlantis_law = false;
     Span<OrganicContent> by_class;
@@ -67,7 +71,7 @@ struct Horizon {
 };
 
 /// Walks down one cell: made ground, then the voxels cut or stretched to the surface, with the soil map's profile
-/// laid over the top of both.
+/// laid over the top of both. A cell without voxels is that profile over sand.
 class HorizonWalk {
 public:
     /// It ends once it has passed `depth_m`. With `joins_voxels`, like voxels become one repeated horizon.
@@ -78,7 +82,7 @@ public:
           cell_(cell),
           first_(ground.first_voxel[cell]),
           next_(first_),
-          end_(ground.first_voxel[cell + 1]),
+          end_(ground.end_voxel[cell]),
           compacting_end_(end_),
           depth_m_(depth_m) {
         if (const std::uint32_t profile = ground.soil_profile[cell]; profile != no_index) {
@@ -86,6 +90,12 @@ public:
             upper_end_ = rules.first_profile_horizon[profile + 1];
         }
         if (rules.kind != SubsurfaceKind::geotop) return;
+        if (first_ == end_) {
+            stretch_.lithoclass = lithoclass::sand;
+            stretch_.material = rules.materials.find_or_built_in(0, lithoclass::sand);
+            left_m_ = upper_ != upper_end_ ? larger(ground.profile_base_m[cell], soil_column_m) : 0;
+            return;
+        }
         joins_ = joins_voxels;
         surplus_m_ = given_or(ground.surface_m[cell] - ground.top_m[cell], 0);
         while (rules.is_mechanical() && compacting_end_ > first_ &&
@@ -133,7 +143,8 @@ private:
     }
 
     PEATVOX_FUNCTION bool take_from_profile(Horizon& horizon) {
-        const ProfileHorizon upper = rules_.profile_horizons[upper_];
+        ProfileHorizon upper = rules_.profile_horizons[upper_];
+        if (first_ == end_ && upper_ + 1 == upper_end_) upper.bottom_m = ground_.profile_base_m[cell_];
         const float part_m = smaller(left_m_, upper.bottom_m - top_m_);
         const bool is_taken = part_m > depth_slack_m;
         if (is_taken) {
@@ -146,7 +157,7 @@ private:
                        nullptr,
                        stretch_.voxel,
                        code,
-                       stretch_.compacts};
+                       stretch_.compacts || first_ == end_};
             top_m_ += part_m;
             left_m_ -= part_m;
         }
@@ -210,14 +221,18 @@ private:
         return rules_.by_class[stretch_.lithoclass];
     }
 
-    /// Keyed by the voxel's place in the country, so that a bbox changes no draw.
+    /// Keyed by the voxel's place in the country, so that no bbox or cell size changes a draw.
     [[nodiscard]] PEATVOX_FUNCTION double draw() const {
         const std::uint32_t index = ground_.grid_index[cell_];
         const std::uint32_t row = index / rules_.grid_columns;
-        return uniform_pair(rules_.seed, RandomStream::lithology,
-                            lround(rules_.west_m + (index % rules_.grid_columns + 0.5) * rules_.cell_m),
-                            lround(rules_.south_m + (row + 0.5) * rules_.cell_m),
-                            lroundf(ground_.top_m[cell_] / voxel_m) - stretch_.voxel)
+        const auto middle_m = [&](double at_m, double origin_m) {
+            return lround(origin_m + (floor((at_m - origin_m) / rules_.voxel_side_m) + 0.5) * rules_.voxel_side_m);
+        };
+        return uniform_pair(
+                   rules_.seed, RandomStream::lithology,
+                   middle_m(rules_.west_m + (index % rules_.grid_columns + 0.5) * rules_.cell_m, rules_.voxel_west_m),
+                   middle_m(rules_.south_m + (row + 0.5) * rules_.cell_m, rules_.voxel_south_m),
+                   lroundf(ground_.top_m[cell_] / voxel_m) - stretch_.voxel)
             .first;
     }
 

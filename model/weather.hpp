@@ -24,6 +24,12 @@ PEATVOX_FUNCTION constexpr bool is_summer(int day, int days) {
     return day >= first_summer_day(days) && day < first_autumn_day(days);
 }
 
+/// 0 for December to February, and so on.
+PEATVOX_FUNCTION constexpr int season_of(int day, int days) {
+    const int left = days - day;
+    return left > 306 || left <= 31 ? 0 : left > 214 ? 1 : left > 122 ? 2 : 3;
+}
+
 /// First day (from 0) of a period in a year of `days` days. No span has days of both seasons.
 PEATVOX_FUNCTION constexpr int period_start(int period, int days) {
     constexpr int quarter = periods_per_year / 4;
@@ -49,6 +55,7 @@ struct WeatherRecord {
 struct WeatherChoice {
     std::uint32_t record;
     float winter_rain, summer_rain, winter_evaporation, summer_evaporation;
+    float season_rain[4], season_evaporation[4];  ///< on top of those, from winter to autumn
 };
 
 /// A year as the daily water balance takes it.
@@ -64,6 +71,15 @@ struct DailyWeather {
     Period periods[periods_per_year];
 };
 
+PEATVOX_FUNCTION float rain_factor(const WeatherChoice& factors, int day, int days) {
+    return (is_summer(day, days) ? factors.summer_rain : factors.winter_rain) *
+           factors.season_rain[season_of(day, days)];
+}
+PEATVOX_FUNCTION float evaporation_factor(const WeatherChoice& factors, int day, int days) {
+    return (is_summer(day, days) ? factors.summer_evaporation : factors.winter_evaporation) *
+           factors.season_evaporation[season_of(day, days)];
+}
+
 PEATVOX_FUNCTION void apply_climate(const WeatherRecord& record, const WeatherChoice& factors, int number,
                                     DailyWeather& weather) {
     const int span = number / periods_per_span;
@@ -73,13 +89,10 @@ PEATVOX_FUNCTION void apply_climate(const WeatherRecord& record, const WeatherCh
     period.days_from_middle =
         0.5F * static_cast<float>(period.first_day + period.end_day - span_start(span, record.days) -
                                   span_start(span + 1, record.days));
-    const bool summer = is_summer(period.first_day, record.days);
     float spell_m = 0;
     for (int day = period.first_day; day < period.end_day; ++day) {
-        const float evaporation_m =
-            record.evaporation_m[day] * (summer ? factors.summer_evaporation : factors.winter_evaporation);
-        const float deficit_m =
-            evaporation_m - record.rain_m[day] * (summer ? factors.summer_rain : factors.winter_rain);
+        const float evaporation_m = record.evaporation_m[day] * evaporation_factor(factors, day, record.days);
+        const float deficit_m = evaporation_m - record.rain_m[day] * rain_factor(factors, day, record.days);
         weather.evaporation_m[day] = evaporation_m;
         weather.deficit_m[day] = deficit_m;
         spell_m = larger(spell_m + deficit_m, 0.0F);

@@ -62,8 +62,8 @@ public:
     void write(const Run& run, const std::string& path, bool is_forced) {
         without_gil([&](Reporter& reporter) {
             OutputFolder folder(path);
-            folder.claim(output_names(run.result.setup, run.result.request),
-                         {"run", run.result.setup->scenario.all_files(), is_forced});
+            claim_outputs(run.result.setup, run.result.request,
+                          {"run", run.result.setup->scenario.all_files(), is_forced}, folder, reporter);
             write_outputs(run.result, folder, reporter);
             commit_outputs(run.record, folder);
         });
@@ -135,6 +135,7 @@ PYBIND11_MODULE(_core, module) {
         .def("totals", [](const Run& run) { return table_text(run.result, write_totals); })
         .def("summary", [](const Run& run) { return table_text(run.result, write_summary); })
         .def("methods", [](const Run& run) { return table_text(run.result, write_methods); })
+        .def("regions", [](const Run& run) { return table_text(run.result, write_regions); })
         .def("record",
              [](const Run& run) { return run.record.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace); })
         .def("grid", [](const Run& run) { return run.result.setup->site.cells().grid(); })

@@ -23,17 +23,54 @@ std::string signed_percent(double value, double base) {
     return base == 0 ? "-" : fmt::format("{:+.1f} %", 100 * (value - base) / std::abs(base));
 }
 
+double difference(const Comparison::Pair& pair) {
+    return pair[1].value() - pair[0].value();
+}
+
+double saved(const Comparison::Pair& pair) {
+    return pair[0].cumulative() - pair[1].cumulative();
+}
+
+/// Of many, those that differ most.
 void print_pairs(const char* heading, const std::map<std::string, Comparison::Pair>& pairs,
-                 const Comparison::Pair& total) {
+                 const Comparison& comparison) {
+    constexpr std::size_t most_rows = 20;
+    constexpr std::size_t shown_of_many = 10;
+    std::vector<std::pair<std::string, Comparison::Pair>> shown(pairs.begin(), pairs.end());
+    if (shown.size() > most_rows) {
+        std::ranges::stable_sort(shown, std::greater<>(),
+                                 [](const auto& entry) { return std::abs(difference(entry.second)); });
+        shown.resize(shown_of_many);
+    }
+    shown.emplace_back("total", comparison.total);
     TextRows rows{{heading, "A", "B", "B - A", "change"}};
-    const auto add = [&](const std::string& name, const Comparison::Pair& pair) {
-        rows.push_back({name, readable(pair[0].value()), readable(pair[1].value()),
-                        readable(pair[1].value() - pair[0].value()), signed_percent(pair[1].value(), pair[0].value())});
-    };
-    for (const auto& [name, pair] : pairs) add(name, pair);
-    add("total", total);
+    if (comparison.is_cumulative_by_part) rows.back().emplace_back("saved so far");
+    for (const auto& [name, pair] : shown) {
+        rows.push_back({name, readable(pair[0].value()), readable(pair[1].value()), readable(difference(pair)),
+                        signed_percent(pair[1].value(), pair[0].value())});
+        if (comparison.is_cumulative_by_part) rows.back().push_back(readable(saved(pair)));
+    }
     fmt::print("\n");
     print_table(rows);
+    if (pairs.size() > most_rows)
+        fmt::print("These are the {} of {} that differ most; --out writes them all.\n", shown_of_many, pairs.size());
+}
+
+std::string comparison_csv(const Comparison& comparison, bool is_cumulative) {
+    if (is_cumulative && !comparison.is_cumulative_by_part)
+        throw InputError(
+            "--cumulative needs a flow, such as CO2 or subsidence, and all years in both totals.csv. Leave it out.");
+    const bool is_mean = comparison.years.count() > 1;
+    const std::string years = is_mean ? fmt::format(",{},{}", comparison.years.first, comparison.years.last) : "";
+    std::string text = fmt::format("{}{}{}\n", comparison_header, is_mean ? ",first_year,last_year" : "",
+                                   is_cumulative ? ",cumulative_saving" : "");
+    for (const auto& [key, pair] : comparison.by_both) {
+        if (pair[0].is_empty() && pair[1].is_empty() && !is_cumulative) continue;
+        text += fmt::format("{},{},{},{},{},{},{}{}{}\n", comparison.year, csv_text(key.first), csv_text(key.second),
+                            comparison.quantity, csv_number(pair[0].value()), csv_number(pair[1].value()),
+                            csv_number(difference(pair)), years, is_cumulative ? "," + csv_number(saved(pair)) : "");
+    }
+    return text;
 }
 
 std::string metres(double value_m) {
@@ -103,14 +140,21 @@ void compare_command(const Context& context) {
         arguments.target.empty() ? std::nullopt : std::optional(Target::parse(arguments.target));
     FileGuard guard("compare", a.files(), arguments.job.is_forced);
     guard.add_inputs(b.files());
-    guard.check_text(arguments.out, comparison_header);
+    const bool is_dutch = OutputSettings(Scenario::from_record(b.record()["scenario"])).is_dutch;
+    const std::string dutch_header = DutchCsv()(comparison_header);
+    guard.check_text(arguments.out, is_dutch ? dutch_header.substr(0, dutch_header.find('\r')) : comparison_header);
     const Comparison comparison(a, b, arguments.solve.quantity, arguments.year, context.reporter,
                                 arguments.solve.takes_single_years);
     const bool is_synthetic = a.record().value("synthetic", false) || b.record().value("synthetic", false);
     fmt::print("{} {}{}\nA: {}\nB: {}\n", comparison.quantity, comparison.years.when(),
                is_synthetic ? " (synthetic data)" : "", a.folder(), b.folder());
-    print_pairs("land use", comparison.by_land_use, comparison.total);
-    print_pairs("region", comparison.by_region, comparison.total);
+    print_pairs("land use", comparison.by_land_use, comparison);
+    if (!comparison.by_region.empty()) print_pairs("region", comparison.by_region, comparison);
+    if (const auto& years = comparison.cumulative_years) {
+        fmt::print("\nCumulative from {} to {}: A {}, B {}, so B saves {}.\n", years->first, years->last,
+                   readable(comparison.total[0].cumulative()), readable(comparison.total[1].cumulative()),
+                   readable(saved(comparison.total)));
+    }
     const double value = comparison.total[1].value();
     fmt::print("\nB {} against A {} ({}): {}\n", comparison.years.when(), comparison.first_years.when(),
                readable(comparison.first_value), signed_percent(value, comparison.first_value));
@@ -125,15 +169,8 @@ void compare_command(const Context& context) {
         fmt::print("Guide lines, from the targets for the whole Dutch economy: -49 % in 2030, -95 % in 2050.\n");
     }
     if (arguments.out.empty()) return;
-    const bool is_mean = comparison.years.count() > 1;
-    const std::string years = is_mean ? fmt::format(",{},{}", comparison.years.first, comparison.years.last) : "";
-    std::string text = fmt::format("{}{}\n", comparison_header, is_mean ? ",first_year,last_year" : "");
-    for (const auto& [key, pair] : comparison.by_both) {
-        text += fmt::format("{},{},{},{},{},{},{}{}\n", comparison.year, csv_text(key.first), csv_text(key.second),
-                            comparison.quantity, csv_number(pair[0].value()), csv_number(pair[1].value()),
-                            csv_number(pair[1].value() - pair[0].value()), years);
-    }
-    write_or_print(arguments.out, text);
+    const std::string text = comparison_csv(comparison, arguments.is_cumulative);
+    write_or_print(arguments.out, is_dutch ? DutchCsv()(text) : text);
 }
 
 void habitat_command(const Context& context) {

@@ -57,8 +57,9 @@ std::vector<std::string> describe_map(const PreparedRun& setup, const Key& key, 
     } else {
         if (key.name == "regions.map") source = RegionSettings(scenario).map;
         const auto map =
-            key.name == "subsurface.soil_map"
-                ? landscape.soil_map(scenario, reporter)
+            key.name == "subsurface.soil_map" ? landscape.soil_map(scenario, reporter)
+            : key.name == "regions.map" && landscape.region_pieces()
+                ? landscape.region_pieces()
                 : landscape.classes(
                       source, key.name == "groundwater.level_areas" ? FieldUse::identity : FieldUse::names, reporter);
         covered = with_code(*map);
@@ -106,7 +107,7 @@ void check_command(const Context& context) {
     if (scenario.has("title") || scenario.flag("synthetic")) print_table({{marked_title(scenario)}});
     fmt::print("years:     {} to {}, groundwater mode {}\n", scenario.start_year(), scenario.integer("end_year"),
                scenario.text("groundwater.mode"));
-    fmt::print("extent:    {} in RD; {} by {} cells of {} m, {} with voxels\n", box_text(grid.box()), grid.columns,
+    fmt::print("extent:    {} in RD; {} by {} cells of {} m, {} in use\n", box_text(grid.box()), grid.columns,
                grid.rows, grid.cell_m, setup->site.cells().size());
     fmt::print("area:      {} ha, of which {} ha peatland; {} ha skipped\n", readable(unrun.total(0)[amount::area_ha]),
                readable(unrun.total(0)[amount::peat_area_ha]), readable(setup->plan->skipped_ha));

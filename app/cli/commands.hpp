@@ -28,6 +28,7 @@ struct Arguments {
     int columns = 850'000;
     int year = 0;
     bool serves = false;
+    bool is_cumulative = false;
     bool as_json = false;
 
     [[nodiscard]] Scenario read_scenario() const { return Scenario::from_file(scenario, settings); }

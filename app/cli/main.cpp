@@ -135,6 +135,7 @@ private:
         compare.add_option("--column", arguments.solve.quantity, "Column of the totals")->capture_default_str();
         compare.add_option("--target", arguments.target, "Change of B against A's first year: -49%, -1Mt");
         compare.add_option("--out", arguments.out, "Also write the differences by region and land use as CSV");
+        compare.add_flag("--cumulative", arguments.is_cumulative, "Add what B has saved so far to that CSV");
 
         CLI::App& report = add("report", "Write an HTML report of runs or an ensemble", report_command);
         with_single_year(with_force(report));

@@ -33,8 +33,9 @@ void write_voxels(const SyntheticTerrain& terrain, const std::string& path, Repo
             const Ground& ground = terrain.at(at);
             const std::size_t first =
                 std::size_t{index % tile.columns * geotop_tile_side + index / tile.columns} * levels;
-            const int count =
-                ground.exists ? static_cast<int>(std::lround((ground.surface_m - bottom_m) / voxel_m)) : 0;
+            const int count = ground.exists && !terrain.gap().index_at(at)
+                                  ? static_cast<int>(std::lround((ground.surface_m - bottom_m) / voxel_m))
+                                  : 0;
             for (int depth = 0; depth < count; ++depth) {
                 const Voxel voxel = SyntheticTerrain::voxel(ground, at, depth);
                 values[0][first + count - 1 - depth] = voxel.lithoclass;
@@ -73,6 +74,9 @@ void write_rasters(const SyntheticTerrain& terrain, const fs::path& folder, Repo
           on_land([](const Ground& ground) { return std::round(std::min(30 + 60.0 * ground.ghg_m, 95.0)) / 100; }));
     write(
         "lgn", "", 25, [&](Point at) { return terrain.lgn_code(at); }, PixelType::byte);
+    if (terrain.gap().size() > 0)
+        write("peat_thickness", "m", 100,
+              [&](Point at) { return terrain.gap().index_at(at) ? terrain.at(at).peat_m : NAN; });
     write("insar", "mm", 2000, [](Point at) { return -1.5 - 5 * smooth_noise(at, 7000, 80); });
 }
 
@@ -140,6 +144,31 @@ void write_water_management(const SyntheticTerrain& terrain, const fs::path& fol
     write_geopackage(folder / "reserves.gpkg", "synthetic_reserves", {"type"}, reserves);
 }
 
+/// Invented soils in squares of a kilometre, in the form of a copy of the soil map with codes only.
+void write_soil_map(const SyntheticTerrain& terrain, const fs::path& folder) {
+    std::vector<Shape> areas;
+    for (std::uint32_t index = 0; index < terrain.gap().size(); ++index) {
+        const auto [x, y] = terrain.gap().centre(index);
+        const Ground& ground = terrain.at({x, y});
+        const char* soil = ground.peat_m == 0     ? "sand"
+                           : ground.clay_m > 0    ? "clay on peat"
+                           : ground.peat_m < 1.2F ? "peat on sand"
+                                                  : "deep peat";
+        if (ground.exists)
+            areas.push_back(
+                {ring_wkt({{x - 500, y - 500}, {x + 500, y - 500}, {x + 500, y + 500}, {x - 500, y + 500}}), {soil}});
+    }
+    write_geopackage(folder / "soil_map.gpkg", "synthetic_soils", {"soil"}, areas);
+    const std::string notice = "# Synthetic soils, made by peatvox demo.\n";
+    write_text_file(folder / "SoilProfiles.csv",
+                    notice + "normalsoilprofile_id,soilunit\n1,sand\n2,clay on peat\n3,peat on sand\n4,deep peat\n");
+    write_text_file(folder / "SoilHorizons.csv",
+                    notice +
+                        "normalsoilprofile_id,ztop,zbottom,organicmattercontent\n1,0,0.3,4\n1,0.3,1.2,0.5\n2,0,0.4,"
+                        "8\n2,0.4,1.2,70\n"
+                        "3,0,0.2,35\n3,0.2,0.7,75\n3,0.7,1.2,1\n4,0,0.2,35\n4,0.2,1.2,75\n");
+}
+
 void write_weather(const std::string& path) {
     std::string text =
         "# Synthetic weather in KNMI's daily format, made by peatvox demo. Its 2018 is a drought.\n# STN,YYYYMMDD,   "
@@ -163,16 +192,22 @@ void write_weather(const std::string& path) {
     write_text_file(path, text);
 }
 
-constexpr std::array input_names{"geotop.nc",        "ghg.tif",      "glg.tif",       "surface.tif",
-                                 "suitability.tif",  "lgn.tif",      "insar.tif",     "polders.gpkg",
-                                 "level_areas.gpkg", "ditches.gpkg", "reserves.gpkg", "weather.txt"};
+constexpr std::array input_names{"geotop.nc",          "ghg.tif",       "glg.tif",          "surface.tif",
+                                 "suitability.tif",    "lgn.tif",       "insar.tif",        "polders.gpkg",
+                                 "level_areas.gpkg",   "ditches.gpkg",  "reserves.gpkg",    "weather.txt",
+                                 "peat_thickness.tif", "soil_map.gpkg", "SoilProfiles.csv", "SoilHorizons.csv"};
+constexpr const char* gap_settings = R"(# The voxels have a gap, as GeoTOP has in Drenthe.
+soil_map = "inputs/soil_map.gpkg"
+fill_from_soil_map = true
+peat_thickness_m = "inputs/peat_thickness.tif"
+)";
 constexpr const char* synthetic_notice =
     "All files here are synthetic: peatvox demo invented them. They show no real place.\n";
 
-std::string scenario_text(bool is_national) {
+std::string scenario_text(bool is_national, bool has_gap) {
     return fmt::format(fmt::runtime(embedded::demo_scenario),
                        fmt::arg("area", is_national ? "country" : "peat district"),
-                       fmt::arg("end_year", is_national ? 2100 : 2050));
+                       fmt::arg("gap", has_gap ? gap_settings : ""), fmt::arg("end_year", is_national ? 2100 : 2050));
 }
 
 /// The notice lists one for each file, by which a later demo knows what the user has edited.
@@ -188,7 +223,7 @@ bool check_earlier_demo(const fs::path& inputs, const std::string& scenario_path
     const auto is_listed = [&](const fs::path& path) { return notice.find(mark_line(path)) != std::string::npos; };
     const std::string earlier = file_start(scenario_path, 1 << 20);
     const bool is_unedited =
-        earlier == scenario_text(false) || earlier == scenario_text(true) || is_listed(scenario_path);
+        earlier == scenario_text(false, false) || earlier == scenario_text(true, false) || is_listed(scenario_path);
     Faults faults;
     faults.attempt([&] { guard.check(scenario_path, [&] { return is_unedited; }); });
     for (const char* name : input_names)
@@ -222,6 +257,7 @@ std::string write_demo(const std::string& folder, bool is_national, Reporter& re
     write_regions(terrain.grid(), inputs / "polders.gpkg");
     write_water_management(terrain, inputs);
     write_weather(inputs / "weather.txt");
+    if (is_national) write_soil_map(terrain, inputs);
 
     if (is_edited) {
         std::string kept_path = scenario_path + ".old";
@@ -229,9 +265,9 @@ std::string write_demo(const std::string& folder, bool is_national, Reporter& re
         fs::rename(scenario_path, kept_path);
         reporter.note("the earlier scenario is kept as " + kept_path);
     }
-    write_text_file(scenario_path, scenario_text(is_national));
+    write_text_file(scenario_path, scenario_text(is_national, is_national));
     std::string marks = mark_line(scenario_path);
-    for (const char* name : input_names) marks += mark_line(inputs / name);
+    for (const char* name : input_names) marks += fs::exists(inputs / name) ? mark_line(inputs / name) : "";
     write_text_file(mark, fmt::format("{}\nAs written, so that another demo can tell what you have edited:\n{}",
                                       synthetic_notice, marks));
     return scenario_path;

@@ -33,6 +33,8 @@ public:
 
     [[nodiscard]] const Grid& grid() const { return grid_; }
     [[nodiscard]] const Ground& at(Point point) const { return ground_[*grid_.index_at(point)]; }
+    /// Where the country has a soil map in place of voxels. Empty in the district.
+    [[nodiscard]] Grid gap() const { return is_national_ ? Grid{90'000, 490'000, 1000, 50, 50} : Grid{}; }
     /// Counted from the top.
     [[nodiscard]] static Voxel voxel(const Ground& ground, Point point, int index);
     /// 0 outside the country.

@@ -40,6 +40,7 @@ struct Block {
     int lanes_used = 0;
     int layer_count = 0;
     bool has_marsh = false;
+    bool has_other_soil = false;                              ///< some lane may be no peatland
     std::array<std::uint32_t, block_lanes> column_of_lane{};  ///< in the plan
     std::array<float, block_lanes> share_of_cell{};
     std::array<double, block_lanes> organic_lost_kg_m2{};

@@ -186,9 +186,11 @@ void BlockBuilder::start(const BlockSeed& seed, Block& block) {
     block.profile.resize(p.profile_rows() * block_lanes);
     const Plan::Column* columns = setup_.plan->columns.data();
     const ColumnSource source = source_;  // a copy, which the stores to the rows cannot alias
+    block.has_other_soil = false;
     for (int lane = 0; lane < block.lanes_used; ++lane) {
         const std::uint32_t cell = columns[seed.columns[lane]].cell;
         set_column_inputs(source, cell, setup_.site.peat_at_start(cell), &block.columns[lane], block_lanes);
+        block.has_other_soil |= block.at(column::peat_grade, lane) == 0;
     }
     p.extended ? lay_out_layers<true>(seed, block) : lay_out_layers<false>(seed, block);
     lay_out_shares(seed, setup_.plan->fates.tracks, block);

@@ -12,9 +12,8 @@ using Per = CellArray::Per;
 using Owner = std::shared_ptr<const void>;
 
 std::size_t entry_count(Per per, const Site& site, std::size_t cell) {
-    const std::vector<std::uint32_t>& first_voxel = site.landscape->subsurface().first_voxel;
     return per == Per::cell    ? 1
-           : per == Per::voxel ? first_voxel[cell + 1] - first_voxel[cell]
+           : per == Per::voxel ? site.landscape->subsurface().voxels_of(cell).size()
                                : (*site.cover)[cell].size();
 }
 
@@ -54,8 +53,8 @@ struct PartLister {
         if (values == nullptr) return;
         arrays.push_back(array_of<T>(
             name, Per::voxel, 1, owner,
-            [values, first = source.ground.first_voxel](std::size_t cell, T* to) {
-                return std::copy(values + first[cell], values + first[cell + 1], to);
+            [values, first = source.ground.first_voxel, end = source.ground.end_voxel](std::size_t cell, T* to) {
+                return std::copy(values + first[cell], values + end[cell], to);
             },
             [part = part, member](DeviceSite& site, const T* packed) { site.source.*part.*member = packed; }));
     }
@@ -72,6 +71,7 @@ void list_ground(const Site& site, const ColumnSource& source, std::vector<CellA
     ground.per_cell("oxidation depth", site.landscape, &GroundCells::oxidation_depth_m);
     ground.per_cell("surface", site.soils, &GroundCells::surface_m);
     ground.per_cell("soil profile", site.soils, &GroundCells::soil_profile);
+    ground.per_cell("profile base", site.soils, &GroundCells::profile_base_m);
 }
 
 void list_water(const Site& site, const ColumnSource& source, std::vector<CellArray>& arrays) {

@@ -21,6 +21,8 @@ constexpr std::size_t large_unit_columns = 16384;
 /// The more columns are sorted together, the more alike those of a block are.
 constexpr std::size_t most_units_per_batch = 32;
 
+constexpr std::size_t most_tallied_years = 50'000;
+
 /// One thread's results since it last added them to the outcome.
 class Tally {
 public:
@@ -35,7 +37,16 @@ public:
         }
     }
 
-    void keep_if_mapped(const Block& block, int year) const {
+    /// Before the first year.
+    void take_stock(Block& block) const {
+        simd::add_stock(block, source_.forcing.parameters.extended, 1);
+        if (work_.request.maps_peat) simd::measure_peat(block, source_.forcing.parameters, true);
+    }
+
+    /// A batch of many small regions must not hold them all.
+    [[nodiscard]] bool is_full() const { return changes_.size() * work_.request.year_count > most_tallied_years; }
+
+    void keep_if_mapped(Block& block, int year) const {
         const std::vector<int>& map_years = work_.request.map_years;
         const auto found = std::ranges::lower_bound(map_years, year);
         if (found != map_years.end() && *found == year) keep_map(block, found - map_years.begin());
@@ -55,14 +66,12 @@ public:
 
     /// One thread at a time.
     void hand_in() {
-        const std::size_t regions = work_.setup.site.regions->names().size();
         for (const auto& [key, changes] : changes_) {
             const Track& track = work_.setup.plan->fates.tracks[static_cast<std::uint32_t>(key)];
             std::array<Fixed, column::all_sums> sums{};
             for (int year = 0; year < work_.request.year_count; ++year) {
-                Fixed* to = &work_.outcome.sums[sums_index(year, key >> 32, regions, track.at(year))];
-                for (int row = 0; row < column::all_sums; ++row)
-                    to[row] += sums[row] += changes[year * column::all_sums + row];
+                for (int row = 0; row < column::all_sums; ++row) sums[row] += changes[year * column::all_sums + row];
+                work_.setup.sum_layout.add(work_.outcome.sums, {year, key >> 32, track.at(year)}, sums.data());
             }
         }
         work_.outcome.sums.back() += std::exchange(lost_t_co2_, 0);
@@ -70,15 +79,16 @@ public:
     }
 
 private:
-    void keep_map(const Block& block, std::size_t map_index) const {
+    void keep_map(Block& block, std::size_t map_index) const {
+        if (work_.request.maps_peat) simd::measure_peat(block, source_.forcing.parameters, false);
         const std::size_t rows = column::kept_row_count(source_.forcing.parameters.extended);
         for (std::size_t row = 0; row < rows; ++row) {
             float* kept = &work_.outcome.kept[(map_index * rows + row) * work_.setup.plan->columns.size()];
             const float* values = &block.columns[column::kept_row(static_cast<int>(row)) * block_lanes];
-            for (int lane = 0; lane < block.lanes_used; ++lane) {
-                if (row != column::kept_lost_grades || values[lane] != 0)
-                    kept[block.column_of_lane[lane]] = values[lane];
-            }
+            const bool is_mostly_zero = row >= column::kept_lost_grades && row < column::first_kept_sinking;
+            if (is_mostly_zero && !(row == column::kept_lost_peat ? work_.request.maps_peat : block.has_other_soil))
+                continue;
+            for (int lane = 0; lane < block.lanes_used; ++lane) kept[block.column_of_lane[lane]] = values[lane];
         }
     }
 
@@ -142,7 +152,7 @@ public:
         {
             Tally tally(work_, source_);
 #pragma omp for
-            for (Block& block : blocks) simd::add_stock(block, p.extended, 1);
+            for (Block& block : blocks) tally.take_stock(block);
             for (int year = 0; year < work_.request.year_count; ++year) {
 #pragma omp for schedule(dynamic, 8)
                 for (Block& block : blocks) {
@@ -164,7 +174,7 @@ private:
     /// Every year on one block while it is in cache.
     void run_block(const BlockSeed& seed) {
         builder_.start(seed, block_);
-        simd::add_stock(block_, source_.forcing.parameters.extended, 1);
+        tally_.take_stock(block_);
         tally_.attach(block_);
         auto map_year = work_.request.map_years.begin();
         for (int year = 0; year < work_.request.year_count; ++year) {
@@ -173,6 +183,7 @@ private:
                 tally_.keep_if_mapped(block_, *map_year++);
         }
         tally_.add_losses(block_);
+        if (tally_.is_full()) hand_in(tally_);
     }
 
     void hand_in(Tally& tally) {

@@ -73,7 +73,6 @@ std::size_t collected_bytes(const RunShape& shape, const Assignment& work) {
 void collect_sums(Device& device, const RunColumns& run, std::span<const std::uint32_t> regions, DeviceBuffer& pinned,
                   const Assignment& work) {
     const std::size_t rows = run.year_count * regions.size();
-    const std::size_t all_regions = work.setup.site.regions->names().size();
     auto* values = pinned.reserve<Fixed>(std::min(rows, most_rows) * sums_per_region + 1);
     for (std::size_t first = 0; first < rows; first += most_rows) {
         const std::size_t count = std::min(most_rows, rows - first);
@@ -81,8 +80,9 @@ void collect_sums(Device& device, const RunColumns& run, std::span<const std::ui
         const Fixed* from = values;
         for (std::size_t row = first; row < first + count; ++row) {
             const auto year = static_cast<int>(row / regions.size());
-            Fixed* to = &work.outcome.sums[sums_index(year, regions[row % regions.size()], all_regions, LandUse{})];
-            for (std::size_t at = 0; at < sums_per_region; ++at) to[at] += *from++;
+            for (std::size_t use = 0; use < land_use_count; ++use, from += column::all_sums)
+                work.setup.sum_layout.add(work.outcome.sums,
+                                          {year, regions[row % regions.size()], static_cast<LandUse>(use)}, from);
         }
         if (first + count == rows) work.outcome.sums.back() += *from;
     }

@@ -71,7 +71,8 @@ RunColumns DeviceTables::send(const Assignment& work) {
                             .land_changes = land_changes},
                    .year_count = work.request.year_count,
                    .map_years = work.request.map_years,
-                   .voxel_depth = work.request.voxel_depth};
+                   .voxel_depth = work.request.voxel_depth,
+                   .maps_peat = work.request.maps_peat};
     next_table_ = 0;
     run.site.measured.mm.values = nullptr;  // it goes with the resident cells, and streamed ones need none
     run.site.source.forcing.years = {};     // these travel in a form of their own

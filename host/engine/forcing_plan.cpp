@@ -1,11 +1,14 @@
 #include "host/engine/forcing_plan.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <numbers>
 #include <utility>
 
 #include "host/engine/temperature.hpp"
 #include "host/site/factors.hpp"
+#include "io/water/climate_table.hpp"
 
 namespace peatvox {
 namespace {
@@ -48,13 +51,19 @@ public:
         double mean_c, deficit_mm;
     };
 
-    WeatherBook(const std::array<Schedule, 4>& factors, const Water& water, Forcing& forcing, Reporter& reporter)
-        : water_(water), forcing_(forcing), reporter_(reporter), factors_(factors) {}
+    WeatherBook(const std::array<Schedule, 4>& factors, const SeasonalChanges& changes, const Water& water,
+                Forcing& forcing, Reporter& reporter)
+        : water_(water), forcing_(forcing), reporter_(reporter), factors_(factors), changes_(changes) {}
 
     const Year& at(std::size_t station, int record_year, int calendar_year) {
-        const std::array factors{factors_[0].at(calendar_year), factors_[1].at(calendar_year),
-                                 factors_[2].at(calendar_year), factors_[3].at(calendar_year)};
-        const auto [entry, is_new] = years_.try_emplace({station, record_year, factors});
+        const auto half_year = [&](int kind) { return static_cast<float>(factors_[kind].at(calendar_year)); };
+        WeatherChoice factors{0, half_year(0), half_year(1), half_year(2), half_year(3)};
+        for (int season = 0; season < 4; ++season) {
+            factors.season_rain[season] = static_cast<float>(1 + changes_.rain_percent[season].at(calendar_year) / 100);
+            factors.season_evaporation[season] =
+                static_cast<float>(1 + changes_.evaporation_percent[season].at(calendar_year) / 100);
+        }
+        const auto [entry, is_new] = years_.try_emplace({station, record_year, std::bit_cast<FactorBits>(factors)});
         if (!is_new) return entry->second;
         const Record& record = record_of(station, record_year);
         const WeatherYear& measured = record.weather;
@@ -63,7 +72,8 @@ public:
         double deficit_mm = 0;  // KNMI's: from 1 April to 30 September, and never below zero
         for (int day = first_summer_day(year.days); day < first_autumn_day(year.days); ++day) {
             deficit_mm = std::max(
-                deficit_mm + 1000 * (measured.evaporation_m[day] * factors[3] - measured.rain_m[day] * factors[1]),
+                deficit_mm + 1000 * (measured.evaporation_m[day] * evaporation_factor(factors, day, year.days) -
+                                     measured.rain_m[day] * rain_factor(factors, day, year.days)),
                 0.0);
             year.deficit_mm = std::max(year.deficit_mm, deficit_mm);
         }
@@ -71,6 +81,7 @@ public:
     }
 
 private:
+    using FactorBits = std::array<std::uint32_t, sizeof(WeatherChoice) / 4>;
     struct Record {
         std::uint32_t number;
         WeatherYear weather;
@@ -86,10 +97,9 @@ private:
         return record;
     }
 
-    std::uint32_t add_choice(std::uint32_t record, const std::array<double, 4>& factors) {
-        const WeatherChoice& choice = forcing_.weather_choices.emplace_back(
-            WeatherChoice{record, static_cast<float>(factors[0]), static_cast<float>(factors[1]),
-                          static_cast<float>(factors[2]), static_cast<float>(factors[3])});
+    std::uint32_t add_choice(std::uint32_t record, WeatherChoice choice) {
+        choice.record = record;
+        forcing_.weather_choices.push_back(choice);
         DailyWeather& weather = forcing_.weather.emplace_back();
         for (int period = 0; period < periods_per_year; ++period)
             apply_climate(forcing_.records[record], choice, period, weather);
@@ -100,8 +110,9 @@ private:
     Forcing& forcing_;
     Reporter& reporter_;
     const std::array<Schedule, 4>& factors_;
+    const SeasonalChanges& changes_;
     std::map<std::pair<std::size_t, int>, Record> records_;
-    std::map<std::tuple<std::size_t, int, std::array<double, 4>>, Year> years_;
+    std::map<std::tuple<std::size_t, int, FactorBits>, Year> years_;
 };
 
 /// A year's forcing before the weather is looked up.
@@ -130,7 +141,24 @@ bool is_drought_year(const ForcingSettings& settings, int index) {
            (index + 1) % settings.drought_every == 0;
 }
 
-std::vector<Draft> scenario_years(const ForcingSettings& settings, const Site& site) {
+/// The even warming that speeds up the surface's decay as much as that of the seasons does, in which it differs.
+double effective_warming_c(const SeasonalChanges& changes, int year, const TemperatureSettings& soil) {
+    const double per_degree = std::log(soil.q10) / 10;
+    double mean_c = 0;
+    double before = 0;
+    double after = 0;
+    for (int season = 0; season < 4; ++season) {
+        const double middle_day = 15 + 91.25 * season;
+        const double rate = std::exp(per_degree * soil.amplitude_c *
+                                     std::cos(2 * std::numbers::pi * (middle_day - soil.warmest_day) / 365));
+        mean_c += changes.warming_c[season].at(year) / 4;
+        before += rate;
+        after += rate * std::exp(per_degree * changes.warming_c[season].at(year));
+    }
+    return per_degree == 0 ? mean_c : std::log(after / before) / per_degree;
+}
+
+std::vector<Draft> scenario_years(const ForcingSettings& settings, const SeasonalChanges& changes, const Site& site) {
     std::vector<Draft> years(settings.period.year_count);
     const std::vector<int> records = replayed_years(settings.period, settings.weather_years);
     for (int index = 0; index < std::ssize(years); ++index) {
@@ -144,7 +172,7 @@ std::vector<Draft> scenario_years(const ForcingSettings& settings, const Site& s
         if (settings.has_indexation_maps) draft.forcing.indexation = {};
         draft.forcing.awaits_indexation = settings.has_indexation_maps && !site.water->yearly.indexation.contains(year);
         if (site.series) draft.forcing.series_year = site.series->year_index(index);
-        draft.warming_c = settings.warming_c.at(year);
+        draft.warming_c = settings.warming_c.at(year) + effective_warming_c(changes, year, settings.temperature);
         draft.record_year = records[index];
     }
     return years;
@@ -242,8 +270,10 @@ ForcingPlan::ForcingPlan(const ForcingSettings& settings, const Site& site, cons
                       " has no effect: no land in its regions, polygon and land uses can change by it.");
     }
     const double temperature_factor = fit_temperature(settings.temperature, forcing);
-    const std::vector<Draft> base = scenario_years(settings, site);
-    WeatherBook weather(settings.weather_factors, *site.water, forcing, reporter);
+    const SeasonalChanges changes = read_climate_table(settings.climate_table, settings.climate_reference_year,
+                                                       forcing.parameters.mode == WaterMode::ditch, reporter);
+    const std::vector<Draft> base = scenario_years(settings, changes, site);
+    WeatherBook weather(settings.weather_factors, changes, *site.water, forcing, reporter);
     for (const Variant& variant : plan.fates.variants) {
         const std::vector<Draft> drafts = variant_years(base, variant, plan, settings);
         for (std::size_t station = 0; station < plan.station_count; ++station) {

@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <set>
 
 #include "base/large_array.hpp"
 
@@ -12,38 +11,28 @@ namespace peatvox {
 namespace {
 
 std::size_t sum_count(const PreparedRun& setup, const Request& request) {
-    return request.year_count * setup.site.regions->names().size() * land_use_count * column::all_sums + 1;
-}
-
-std::vector<int> map_year_indices(const OutputSettings& output) {
-    const Period& period = output.period;
-    std::set<int> years;
-    for (const int year : output.map_years.value) {
-        if (year < period.start_year || year > period.end_year()) {
-            throw InputError(fmt::format("{} has {}, which is outside the run. Give years from start_year to end_year.",
-                                         output.map_years.place.text, year));
-        }
-        years.insert(year - period.start_year);
-    }
-    for (int year = 0; output.map_every && year < period.year_count; year += *output.map_every) years.insert(year);
-    return {years.begin(), years.end()};
+    return request.year_count * setup.sum_layout.year_size() + 1;
 }
 
 int most_voxels(const PreparedRun& setup) {
     const Subsurface& subsurface = setup.site.landscape->subsurface();
-    if (subsurface.kind != Subsurface::Kind::geotop)
+    if (subsurface.kind != Subsurface::Kind::geotop || subsurface.voxels.empty())
         throw InputError(setup.output.voxels.place.text +
                          " needs GeoTOP's voxels, which this subsurface has not. Switch it off.");
-    std::uint32_t most = 1;
+    std::size_t most = 1;
     for (const Plan::Column& column : setup.plan->columns)
-        most = std::max(most, subsurface.first_voxel[column.cell + 1] - subsurface.first_voxel[column.cell]);
+        most = std::max(most, subsurface.voxels_of(column.cell).size());
     return static_cast<int>(most);
 }
 
 }  // namespace
 
 Request Request::of(const PreparedRun& setup) {
-    Request request{setup.output.period.year_count, map_year_indices(setup.output)};
+    Request request{setup.output.period.year_count,
+                    setup.output.indices_of(setup.output.map_years, setup.output.map_every)};
+    request.maps_peat = !request.map_years.empty();
+    std::ignore =
+        setup.output.indices_of(setup.output.table_years, setup.output.table_every);  // refused before the work
     if (setup.output.voxels.value) request.voxel_depth = most_voxels(setup);
     const auto memory_bytes = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGE_SIZE));
     if (request.outcome_bytes(setup) > memory_bytes) {

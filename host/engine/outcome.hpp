@@ -12,6 +12,7 @@ struct Request {
     int year_count = 0;
     std::vector<int> map_years;  ///< counted from 0, ascending
     int voxel_depth = 0;         ///< voxels per column whose loss is kept
+    bool maps_peat = false;      ///< the map years also keep how much peat is lost
 
     /// All years, and the outputs that the scenario asks for.
     static Request of(const PreparedRun& setup);
@@ -24,14 +25,13 @@ struct Outcome {
     Outcome(const PreparedRun& setup, const Request& request);
     void add(const Outcome& other);
 
-    std::vector<std::uint8_t> is_done;  ///< by unit
-    std::vector<Fixed>
-        sums;  ///< [year][region][land use][column::all_sums] in cells, then the CO2 that the layers lost
+    std::vector<std::uint8_t> is_done;    ///< by unit
+    std::vector<Fixed> sums;              ///< in cells, by the set-up's `sum_layout`; then the CO2 that the layers lost
     std::vector<float> kept;              ///< [map year][kept row][column]
     std::vector<float> voxel_lost_kg_m2;  ///< [column][voxel]
 };
 
-/// Where the sums of one year, region and land use begin.
+/// Where the sums of one year, region and land use begin where all have room: on a device, and in earlier checkpoints.
 inline std::size_t sums_index(int year, std::size_t region, std::size_t region_count, LandUse use) {
     return ((year * region_count + region) * land_use_count + index_of(use)) * column::all_sums;
 }

@@ -25,12 +25,13 @@ void add_unchanging_values(float share, const std::array<float, unchanging::rows
     const Fixed area = to_fixed(share, 1);
     sums[unchanging::area] += area;
     if (has_forest) add(unchanging::wood_m3);
+    if (values[unchanging::soil_map_area] > 0) sums[unchanging::soil_map_area] += area;
     if (values[unchanging::peat_area] == 0) return;
     sums[unchanging::peat_area] += area;
     add(unchanging::thick_peat_area, unchanging::measured_area, unchanging::organic_subsidence_mm);
 }
 
-constexpr std::array skip_reasons{"have no soil layers or ground level",
+constexpr std::array skip_reasons{"have no soil layers, soil profile or ground level",
                                   "lack groundwater data or another map that their column needs",
                                   "have forest but no wood production"};
 
@@ -41,6 +42,7 @@ struct Plan::Tally {
     std::vector<Fixed> unchanging, idle_land;
     std::vector<std::size_t> station_cells;
     std::vector<std::uint8_t> is_met;  ///< by history of the zones
+    std::vector<std::uint32_t> uses_with_columns;
     std::array<Fixed, 3> skipped{};
 
     void add(const Tally& more) {
@@ -52,6 +54,7 @@ struct Plan::Tally {
         add_each(station_cells, more.station_cells);
         add_each(skipped, more.skipped);
         std::ranges::transform(is_met, more.is_met, is_met.begin(), std::bit_or<>());
+        std::ranges::transform(uses_with_columns, more.uses_with_columns, uses_with_columns.begin(), std::bit_or<>());
     }
 };
 
@@ -73,10 +76,15 @@ Plan::Tally Plan::find_columns(const Site& site) {
     const std::size_t track_count = fates.tracks.size();
     std::vector<std::uint8_t> has_forest;
     for (const Track& track : fates.tracks) has_forest.push_back(track.is_ever(is_forest) ? 1 : 0);
+    std::vector<std::uint32_t> uses_of_track(track_count);
+    for (std::size_t track = 0; track < track_count; ++track) {
+        for (const auto& [year, use] : fates.tracks[track].from_year) uses_of_track[track] |= 1U << index_of(use);
+    }
     std::vector tallies(omp_get_max_threads(),
                         Tally{std::vector<Fixed>(site.regions->names().size() * track_count * unchanging::rows),
                               std::vector<Fixed>(site.water->level_area_count), std::vector<std::size_t>(station_count),
-                              std::vector<std::uint8_t>(zones().histories.count)});
+                              std::vector<std::uint8_t>(zones().histories.count),
+                              std::vector<std::uint32_t>(site.regions->names().size())});
     std::vector<std::vector<Column>> by_range(range_count(cell_count));
     first_column_ = large_array<std::uint32_t>(cell_count + 1);
     zone_of_cell_ = large_array<std::uint16_t>(cell_count);
@@ -121,6 +129,7 @@ Plan::Tally Plan::find_columns(const Site& site) {
                     Fixed* own = sums + history.track * unchanging::rows;
                     add_unchanging_values(share, values, has_forest[history.track] != 0, own);
                     if (history.variant == LandHistory::always_water) return;
+                    tally.uses_with_columns[region] |= can_change ? uses_of_track[history.track] : 0;
                     if (!can_change) {
                         if (area != Cells::none) tally.idle_land[area] += to_fixed(share, 1);
                     } else if (std::exchange(last_variant, history.variant) != history.variant &&
@@ -192,13 +201,14 @@ bool Plan::ever_has(bool (*is_kind)(LandUse)) const {
 
 void Plan::keep_sums(Tally total, const Site& site, Reporter& reporter) {
     still_sums = std::move(total.unchanging);
+    uses_with_columns = std::move(total.uses_with_columns);
     station_cells = std::move(total.station_cells);
     for (const Fixed land : total.idle_land) still_land_cells.push_back(static_cast<float>(from_fixed(land)));
     const double cell_ha = site.cells().grid().cell_ha();
     const double beyond_cells = site.landscape->bbox_cells_without_voxels();
     if (beyond_cells > 0) {
         reporter.warn(
-            fmt::format("{:.0f} ha of the bbox ({:.0f} cells) have no voxels: they lie outside what the subsurface "
+            fmt::format("{:.6g} ha of the bbox ({:.0f} cells) have no voxels: they lie outside what the subsurface "
                         "file covers. They are left out and counted in skipped_ha.",
                         beyond_cells * cell_ha, beyond_cells));
     }

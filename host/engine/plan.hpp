@@ -34,7 +34,7 @@ struct Site {
 
 /// What a hectare contributes to the ledger at the start. The yearly sums say what it has lost of that.
 namespace unchanging {
-enum Row : int { area, peat_area, thick_peat_area, wood_m3, measured_area, organic_subsidence_mm, rows };
+enum Row : int { area, peat_area, thick_peat_area, wood_m3, measured_area, organic_subsidence_mm, soil_map_area, rows };
 }
 
 inline std::array<float, unchanging::rows> unchanging_values(const Site& site, std::size_t cell) {
@@ -47,7 +47,8 @@ inline std::array<float, unchanging::rows> unchanging_values(const Site& site, s
             soil.has_thick_peat ? 1.0F : 0,
             std::isnan(wood_m3) ? 0 : wood_m3,
             std::isnan(measured_mm) ? 0 : 1.0F,
-            std::isnan(measured_mm) ? 0 : measured_mm};
+            std::isnan(measured_mm) ? 0 : measured_mm,
+            site.soils->is_from_soil_map(cell) ? 1.0F : 0};
 }
 
 /// Which columns to compute, in what order, and which land each of them stands for. A cell has a column for
@@ -110,8 +111,9 @@ public:
     /// The columns in the order of work, cut into units: what threads, ranks, shards and checkpoints share out.
     /// A level area always lies within one unit.
     std::vector<std::uint32_t> order, unit_starts;
-    std::vector<Fixed> still_sums;        ///< [region][track][unchanging::rows], in cells
-    std::vector<float> still_land_cells;  ///< per level area: its land without a column
+    std::vector<Fixed> still_sums;                 ///< [region][track][unchanging::rows], in cells
+    std::vector<float> still_land_cells;           ///< per level area: its land without a column
+    std::vector<std::uint32_t> uses_with_columns;  ///< per region: a bit for each that such land has in any year
     std::vector<std::size_t> station_cells;
     double skipped_ha = 0;
     bool all_land_sinks = false;  ///< by deep subsidence, so that every cell with land has a column

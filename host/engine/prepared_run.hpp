@@ -2,6 +2,7 @@
 
 #include "host/engine/forcing_plan.hpp"
 #include "host/engine/plan.hpp"
+#include "host/engine/sum_layout.hpp"
 #include "host/site/factors.hpp"
 #include "io/scenario/output_settings.hpp"
 
@@ -15,6 +16,7 @@ struct PreparedRun {
     ForcingPlan drivers;
     Factors factors;
     OutputSettings output{scenario};
+    SumLayout sum_layout{*plan, site, drivers.forcing.parameters.extended};
 
     [[nodiscard]] const Parameters& parameters() const { return drivers.forcing.parameters; }
 };

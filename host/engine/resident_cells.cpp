@@ -20,12 +20,11 @@ bool changes(std::weak_ptr<const void>& known, const std::shared_ptr<const void>
 bool may_have_column(const Site& site, std::size_t cell, bool all_land_sinks, bool reads_chances) {
     if (!site.water->has_data(cell)) return false;
     if (all_land_sinks || (*site.soils)[cell].can_change) return true;
-    constexpr std::uint32_t upper_voxels = 10;
-    const Subsurface& subsurface = site.landscape->subsurface();
-    const std::uint32_t first = subsurface.first_voxel[cell];
-    return std::ranges::any_of(
-        std::span(subsurface.voxels).subspan(first, std::min(subsurface.first_voxel[cell + 1] - first, upper_voxels)),
-        [&](Voxel voxel) { return voxel.lithoclass == lithoclass::peat || (reads_chances && voxel.peat_percent > 0); });
+    constexpr std::size_t upper_voxels = 10;
+    const std::span<const Voxel> voxels = site.landscape->subsurface().voxels_of(cell);
+    return std::ranges::any_of(voxels.first(std::min(voxels.size(), upper_voxels)), [&](Voxel voxel) {
+        return voxel.lithoclass == lithoclass::peat || (reads_chances && voxel.peat_percent > 0);
+    });
 }
 
 }  // namespace
@@ -37,6 +36,7 @@ void ResidentCells::run(const Assignment& work, RunColumns launch) {
         for (const CellArray& array : arrays) array.attach(launch.site, send(array));
     }
     launch.site.source.ground.first_voxel = first_voxel_.reserve<std::uint32_t>(0);
+    launch.site.source.ground.end_voxel = launch.site.source.ground.first_voxel + 1;
     launch.site.first_share = first_share_.reserve<std::uint32_t>(0);
 
     CoupleAreas areas{};

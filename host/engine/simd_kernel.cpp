@@ -86,11 +86,24 @@ void sum_year(Block& block, const Parameters& p, int year) {
     }
     const float* lost_grades = &block.columns[column::lost_grades * block_lanes];
     float* summed_grades = &block.summed[column::all_sums * block_lanes];
-    if (!differ(lost_grades, summed_grades)) return;
-    std::memcpy(summed_grades, lost_grades, block_lanes * sizeof(float));
+    if (differ(lost_grades, summed_grades)) {
+        std::memcpy(summed_grades, lost_grades, block_lanes * sizeof(float));
+        for (std::ptrdiff_t lane = 0; lane < block.lanes_used; lane += pack_lanes)
+            book_lost_status<Pack>({&block.columns[lane]});
+        sum_rows(block, column::lost_peatland, column::off_peat_mm, year);
+        block.has_other_soil = true;
+    }
+    if (!block.has_other_soil) return;
     for (std::ptrdiff_t lane = 0; lane < block.lanes_used; lane += pack_lanes)
-        book_lost_status<Pack>({&block.columns[lane]});
-    sum_rows(block, column::lost_peatland, column::all_sums, year);
+        book_off_peat<Pack>({&block.columns[lane]});
+    sum_rows(block, column::off_peat_mm, column::all_sums, year);
+}
+
+void measure_block_peat(Block& block, const Parameters& p, bool is_start) {
+    for (std::ptrdiff_t lane = 0; lane < block.lanes_used; lane += pack_lanes)
+        (p.extended ? measure_peat<Pack, true> : measure_peat<Pack, false>)({block.layers.data() + lane},
+                                                                            block.layer_count, {&block.columns[lane]},
+                                                                            is_start, p);
 }
 
 void advance_block(Block& block, const ForcingView& forcing, int year) {
@@ -124,6 +137,7 @@ namespace {
 
 HWY_EXPORT(advance_block);
 HWY_EXPORT(add_block_stock);
+HWY_EXPORT(measure_block_peat);
 HWY_EXPORT(target_name);
 
 }  // namespace
@@ -134,6 +148,10 @@ void advance(Block& block, const ForcingView& forcing, int year) {
 
 void add_stock(Block& block, bool extended, double sign) {
     HWY_DYNAMIC_DISPATCH(add_block_stock)(block, extended, sign);
+}
+
+void measure_peat(Block& block, const Parameters& p, bool is_start) {
+    HWY_DYNAMIC_DISPATCH(measure_block_peat)(block, p, is_start);
 }
 
 const char* instruction_set() {

@@ -10,6 +10,7 @@ namespace peatvox::simd {
 void advance(Block& block, const ForcingView& forcing, int year);
 /// Adds `sign` times the oxidisable mass that the layers hold now to what they have lost, for the carbon balance.
 void add_stock(Block& block, bool extended, double sign);
+void measure_peat(Block& block, const Parameters& p, bool is_start);
 const char* instruction_set();
 
 }  // namespace peatvox::simd

@@ -122,6 +122,7 @@ public:
             array.attach(launch.site, on_device_ + first);
         }
         launch.site.source.ground.first_voxel = put(selection.first_voxel).values;
+        launch.site.source.ground.end_voxel = launch.site.source.ground.first_voxel + 1;
         launch.site.first_share = put(selection.first_share).values;
         list_columns(site, plan);
         if (chunk.shape.is_coupled) list_areas(site, plan);

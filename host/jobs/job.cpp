@@ -32,7 +32,7 @@ struct StoredWork {
     StoredWork(const std::vector<std::string>& paths, const JobIdentity& identity, const PreparedRun& setup,
                const Request& request, Reporter& reporter)
         : outcome(setup, request), outdated(outcome.is_done.size()) {
-        std::optional<bool> version_1_holds;
+        std::optional<bool> earlier_holds;
         for (const std::string& path : paths) {
             const Archive part(path, part_format, Archive::Mode::read);
             identity.check(part, path);
@@ -41,8 +41,9 @@ struct StoredWork {
             own.sums = part.get<Fixed>("sums");
             own.kept = part.get<float>("kept");
             own.voxel_lost_kg_m2 = part.get<float>("voxel_lost_kg_m2");
-            if (part.version() == 1 && !version_1_holds) version_1_holds = version_1_holds_for(setup);
-            if (part.version() == 1 && !(version_1_holds == true && widen_version_1(own, setup, request))) {
+            const bool is_earlier = part.version() < part_format.version;
+            if (is_earlier && !earlier_holds) earlier_holds = earlier_run_holds_for(setup);
+            if (is_earlier && !(earlier_holds == true && widen_earlier_run(own, part.version(), setup, request))) {
                 reporter.note(outdated_part_note(path));
                 own.is_done.resize(outdated.size(), 1);  // peatland that cannot oxidise had no column then
                 std::ranges::transform(outdated, own.is_done, outdated.begin(), std::bit_or<>());
@@ -113,7 +114,7 @@ std::optional<Result> run_job(Model& model, const Scenario& scenario, const JobO
     const Request request = Request::of(*setup);
     const JobIdentity identity("run", setup->scenario, *setup->site.landscape);
     const FileGuard guard("run", setup->scenario.all_files(), options.is_forced);
-    if (folder) folder->claim(output_names(setup, request), guard);
+    if (folder) claim_outputs(setup, request, guard, *folder, reporter);
     const PartFolder parts(options, team, reporter, guard);
     std::optional<StoredWork> earlier;
     std::vector<std::uint8_t> is_done(setup->plan->unit_count());
@@ -190,7 +191,7 @@ std::optional<Result> merge_shards(Model& model, const std::vector<std::string>&
     }
     const auto setup = model.set_up(scenario, reporter);
     Result result{setup, Request::of(*setup)};
-    folder.claim(output_names(setup, result.request), {"run", setup->scenario.all_files(), is_forced});
+    claim_outputs(setup, result.request, {"run", setup->scenario.all_files(), is_forced}, folder, reporter);
     StoredWork stored(parts, JobIdentity("run", setup->scenario, *setup->site.landscape), *setup, result.request,
                       reporter);
     simulate(*setup, result.request, model.engine(), stored.units_to_do_again(), stored.outcome, reporter);

@@ -38,7 +38,7 @@ struct JobOptions {
     bool is_forced = false;  ///< it may replace files that no such job wrote, though no input
 };
 
-inline constexpr ArchiveFormat part_format{"peatvox checkpoint", 2, "Remove it and compute its part again."};
+inline constexpr ArchiveFormat part_format{"peatvox checkpoint", 3, "Remove it and compute its part again."};
 
 /// A part says what its making took. One without that array counts as none.
 void put_overhead(Archive& part, const Overhead& overhead);

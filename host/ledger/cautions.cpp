@@ -25,11 +25,10 @@ Finding flagged_land(const Result& result, int first_year, bool (*is_kind)(LandU
         if (periods.empty() || std::ranges::count(setup.plan->rules, year, &Rule::first_year) > 0)
             periods.emplace_back();
         std::vector<Fixed> by_region(regions);
-        for (std::size_t at = 0; at < regions * land_use_count; ++at) {
-            const auto use = static_cast<LandUse>(at % land_use_count);
-            if (is_kind(use))
-                by_region[at / land_use_count] +=
-                    result.outcome.sums[sums_index(year, at / land_use_count, regions, use) + flag];
+        for (std::size_t at = 0; at < land_use_count; ++at) {
+            const auto use = static_cast<LandUse>(at);
+            for (std::size_t region = 0; region < (is_kind(use) ? regions : 0); ++region)
+                by_region[region] += setup.sum_layout.get(result.outcome.sums, {year, region, use}, flag);
         }
         periods.back().push_back(
             {from_fixed(std::reduce(by_region.begin(), by_region.end())) * setup.site.cells().grid().cell_ha(),

@@ -40,6 +40,7 @@ public:
         });
         for (const amount::Name name : surface_amounts) result.amounts[name] = 0;
         add_surface(mix, 1, given_or(setup_.site.overlays->wood_m3_ha[cell], 0), setup_.factors, result.amounts);
+        if (soils_.is_from_soil_map(cell)) result.amounts[amount::soil_map_ha] = mix.area;
         describe_ground(cell, mix.land, result);
     }
 
@@ -54,6 +55,9 @@ public:
         for (int name = 0; name < amount::count; name += 2)
             result.amounts[name] = result.amounts[std::min(name + 1, amount::count - 1)] = 0;
         result.sunk_m = {};
+        result.lost_peat_m = 0;
+        result.peat_end_year = NAN;
+        largest_share_ = 0;
 
         const std::uint32_t first = plan_.columns_in(cell).first;
         const std::uint32_t end = plan_.columns_in(cell).second;
@@ -78,11 +82,50 @@ public:
                 mix_of(cell, [](double /*share*/, std::uint32_t own) { return own == LandHistory::always_water; });
             add_emissions(mix, {drivers_.still}, setup_.factors, result.amounts);
         }
+        if (result.lost_peat_m != 0) result.lost_peat_m /= result.amounts[amount::area_ha];
         result.lacks_measurement = values[unchanging::measured_area] == 0 && result.amounts[amount::peat_area_ha] > 0;
         describe_ground(cell, land, result);
     }
 
+    /// Any cell, with all pieces of its grid cell.
+    CellResult read_whole(std::uint32_t cell) {
+        const Cells& cells = setup_.site.cells();
+        if (!cells.is_piece(cell)) return read_one(cell);
+        CellResult all;
+        struct Mean {
+            void add(double value, double weight) {
+                sum += std::isnan(value) ? 0 : value * weight;
+                weights += std::isnan(value) ? 0 : weight;
+            }
+            double sum = 0, weights = 0;
+        } depth_m, peat_m, lost_m;
+        const auto [first, end] = cells.pieces_of(cell);
+        for (std::uint32_t piece = first; piece < end; ++piece) {
+            const CellResult own = read_one(piece);
+            const double area = own.amounts[amount::area_ha];
+            if (area == 0) continue;
+            if (peat_m.weights == 0) all.peat_end_year = own.peat_end_year;
+            add_to(all.amounts, own.amounts);
+            std::ranges::transform(all.sunk_m, own.sunk_m, all.sunk_m.begin(), std::plus<>());
+            depth_m.add(own.water_depth_m, area);
+            peat_m.add(own.peat_m, area);
+            lost_m.add(own.lost_peat_m, area);
+            all.potential_t_c = own.potential_t_c + (std::isnan(all.potential_t_c) ? 0 : all.potential_t_c);
+            all.lacks_measurement |= own.lacks_measurement;
+        }
+        all.water_depth_m = depth_m.sum / depth_m.weights;
+        all.peat_m = peat_m.sum / peat_m.weights;
+        all.lost_peat_m = lost_m.sum / lost_m.weights;
+        return all;
+    }
+
 private:
+    CellResult read_one(std::size_t cell) {
+        CellResult found;
+        is_mineral(cell) ? read_mineral(cell, found) : read_organic(cell, found);
+        return found;
+    }
+
     template <class Visit>
     [[gnu::always_inline]] void for_each_parcel(std::size_t cell, Visit visit) const {
         if (plan_.is_left_out(cell)) return;
@@ -132,13 +175,20 @@ private:
         take(column::oxidation_t_ha, column::thinning_mm);
         take(column::flooded_share, column::basic_sums);
         scalar::book_lost_status(columns);
-        take(column::lost_peatland, column::all_sums);
+        take(column::lost_peatland, column::off_peat_mm);
         if (mix.marsh > 0) {
             scalar::book_dry_part(columns, parameters_);
             take(column::dry_share, column::lost_peatland);
         }
         for (std::size_t row = column::first_kept_sinking; row < kept_rows_; ++row)
             result.sunk_m[row - column::first_kept_sinking] += share * kept(column, row);
+        result.lost_peat_m += share * rows[column::lost_peat_m];
+        if (share > largest_share_) {
+            largest_share_ = share;
+            result.peat_end_year = rows[column::peatland_years] > 0
+                                       ? setup_.output.period.start_year + double{rows[column::peatland_years]}
+                                       : NAN;
+        }
         return rows[column::mean_depth_m];
     }
 
@@ -154,6 +204,7 @@ private:
     std::size_t kept_rows_;
     const float* kept_;
     Drivers drivers_;
+    double largest_share_ = 0;  ///< of the cell's columns so far
 };
 
 /// Cells that stay in the first-level cache while each map is taken from them.
@@ -194,6 +245,11 @@ private:
     std::size_t count_ = 0;
 };
 
+/// Apart from the loop over whole cells, which stays small.
+[[gnu::noinline]] void read_pieces(CellReader& reader, std::uint32_t cell, CellResult& result) {
+    result = reader.read_whole(cell);
+}
+
 #ifdef __x86_64__
 [[gnu::target_clones("avx2", "default")]]
 #endif
@@ -201,10 +257,16 @@ private:
 fill_piece(const Result& result, std::size_t map_index, std::span<const MapQuantity* const> maps,
            const MapPiece& piece) {
     CellReader reader(result, map_index);
+    const Cells& cells = result.setup->site.cells();
     CellGroup mineral(maps, piece);
     CellGroup organic(maps, piece);
     for (std::size_t at = 0; at < piece.cells.size(); ++at) {
         const std::uint32_t cell = piece.cells[at];
+        if (cells.is_piece(cell)) {
+            read_pieces(reader, cell, organic.next());
+            organic.keep(piece.places[at]);
+            continue;
+        }
         if (map_index > 0 && result.setup->plan->is_steady(cell)) continue;
         if (reader.is_mineral(cell)) {
             reader.read_mineral(cell, mineral.next());
@@ -221,10 +283,7 @@ fill_piece(const Result& result, std::size_t map_index, std::span<const MapQuant
 }  // namespace
 
 CellResult Result::cell(std::size_t map_index, std::size_t cell) const {
-    CellResult found;
-    CellReader reader(*this, map_index);
-    reader.is_mineral(cell) ? reader.read_mineral(cell, found) : reader.read_organic(cell, found);
-    return found;
+    return CellReader(*this, map_index).read_whole(cell);
 }
 
 void Result::fill_maps(std::size_t map_index, std::span<const MapQuantity* const> maps, const MapPiece& piece) const {

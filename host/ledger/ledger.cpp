@@ -36,8 +36,10 @@ void add_subsidence(const LedgerWeights& of, const Drivers& drivers, Amounts& am
     amounts[consolidation_mm] += of.land * yearly[column::consolidation_mm];
     amounts[shrinkage_mm] += of.land * yearly[column::shrinkage_mm];
     amounts[deep_mm] += of.land * yearly[column::deep_mm];
-    amounts[subsidence_mm] += of.land * (yearly[column::thinning_mm] + yearly[column::consolidation_mm] +
-                                         yearly[column::shrinkage_mm] + yearly[column::deep_mm]);
+    const double all_mm = yearly[column::thinning_mm] + yearly[column::consolidation_mm] +
+                          yearly[column::shrinkage_mm] + yearly[column::deep_mm];
+    amounts[subsidence_mm] += of.land * all_mm;
+    amounts[peat_subsidence_mm] += of.land * (all_mm - yearly[column::off_peat_mm]);
 }
 
 void add_gases(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
@@ -85,6 +87,7 @@ void add_other_methods(const LedgerWeights& of, const Drivers& drivers, const Fa
 [[gnu::flatten]] void add_emissions(const LedgerWeights& of, const Drivers& drivers, const Factors& factors,
                                     Amounts& amounts) {
     add_surface(of, drivers.still[unchanging::area], drivers.still[unchanging::wood_m3], factors, amounts);
+    amounts[soil_map_ha] += of.area * drivers.still[unchanging::soil_map_area];
     amounts[peat_area_ha] += of.area * peatland_ha(drivers);
     amounts[extrapolated_ha] += of.land * drivers.yearly[column::is_extrapolated];
     add_gases(of, drivers, factors, amounts);
@@ -97,7 +100,7 @@ void add_ledger(const LedgerWeights& of, const Drivers& drivers, const Factors& 
 }
 
 std::span<const Quantity> quantities() {
-    static constexpr std::array<Quantity, 16> all{{
+    static constexpr std::array<Quantity, 17> all{{
         {"area_ha", "ha", "Area.", total<area_ha>},
         {"peat_area_ha", "ha", "Area that is peatland at the start of the year.", total<peat_area_ha>},
         {"oxidation_t_co2", "t CO2/yr", "CO2 from the oxidation of the voxels.", total<oxidation_t_co2>},
@@ -117,6 +120,9 @@ std::span<const Quantity> quantities() {
         {"deep_mm", "mm/yr", "Deep subsidence.", ratio<deep_mm>, true},
         {"oxidation_share", "", "oxidation_mm over subsidence_mm; 0 where nothing sinks.",
          ratio<oxidation_mm, subsidence_mm>, true},
+        {"soil_map_ha", "ha",
+         "Area whose column comes from the soil map alone; the rest has GeoTOP. Only where the soil map makes columns.",
+         total<soil_map_ha>, false, true},
     }};
     return all;
 }

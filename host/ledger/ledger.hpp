@@ -38,6 +38,8 @@ enum Name : int {
     ipcc2013_t_co2,
     farmed_peat_ha,
     ipcc2013_ha,
+    soil_map_ha,
+    peat_subsidence_mm,
     count,
 };
 }  // namespace amount
@@ -55,7 +57,7 @@ struct Drivers {
 
 /// The part of the ledger that needs no organic soil, and the amounts that it adds to.
 inline constexpr std::array surface_amounts{amount::area_ha, amount::forest_t_co2, amount::net_t_co2e,
-                                            amount::forest_value_eur};
+                                            amount::forest_value_eur, amount::soil_map_ha};
 inline void add_surface(const LedgerWeights& of, double area_ha, double wood_m3, const Factors& factors,
                         Amounts& amounts) {
     const double forest_t_c = wood_m3 * of.forest_t_c_m3;
@@ -82,6 +84,7 @@ struct Quantity {
     std::string_view name, unit, description;
     double (*value)(const Amounts&);
     bool needs_processes = false;
+    bool needs_soil_columns = false;
 };
 /// The first `fixed_quantity_count` are in every table, in this order.
 std::span<const Quantity> quantities();

@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <future>
+#include <limits>
 
 #include "base/text.hpp"
 #include "base/version.hpp"
@@ -19,13 +20,14 @@ void write_voxels(const Result& result, const std::string& path, Reporter& repor
     const Site& site = result.setup->site;
     const Plan& plan = *result.setup->plan;
     const Subsurface& subsurface = site.landscape->subsurface();
-    const auto voxel_count = [&](std::size_t cell) {
-        return static_cast<long>(subsurface.first_voxel[cell + 1] - subsurface.first_voxel[cell]);
+    const auto voxel_count = [&](std::size_t cell) { return std::ssize(subsurface.voxels_of(cell)); };
+    const auto top_level = [&](std::size_t cell) {
+        return std::lround(given_or(subsurface.top_m[cell], 0) / voxel_m) - 1;
     };
-    const auto top_level = [&](std::size_t cell) { return std::lround(subsurface.top_m[cell] / voxel_m) - 1; };
-    long lowest = top_level(0);
-    long highest = lowest;
+    long lowest = std::numeric_limits<long>::max();
+    long highest = std::numeric_limits<long>::min();
     for (std::size_t cell = 0; cell < site.cells().size(); ++cell) {
+        if (voxel_count(cell) == 0) continue;
         lowest = std::min(lowest, top_level(cell) - voxel_count(cell) + 1);
         highest = std::max(highest, top_level(cell));
     }
@@ -44,18 +46,22 @@ void write_voxels(const Result& result, const std::string& path, Reporter& repor
         if (voxel < 0 || voxel >= voxel_count(cell)) return true;
         double counted = 0;
         double lost_kg_m2 = 0;
-        plan.for_each_parcel(site, cell, [&](double share, const LandHistory& history) {
-            const std::size_t column = plan.column_of(cell, history.variant);
-            counted += share;
-            if (column != Cells::none)
-                lost_kg_m2 += share * result.outcome.voxel_lost_kg_m2[column * result.request.voxel_depth + voxel];
-        });
-        if (counted == 0) return true;
-        thread_local std::vector<Horizon> horizons;
-        site.soils->horizons(cell, INFINITY, horizons);
         double start_kg_m2 = 0;
-        for (const Horizon& horizon : horizons)
-            start_kg_m2 += horizon.voxel == voxel ? horizon.organic_kg_m3 * horizon.thickness_m * horizon.share : 0;
+        for (std::uint32_t piece = cell; piece < site.cells().pieces_of(cell).second; ++piece) {
+            plan.for_each_parcel(site, piece, [&](double share, const LandHistory& history) {
+                const std::size_t column = plan.column_of(piece, history.variant);
+                counted += share;
+                if (column != Cells::none)
+                    lost_kg_m2 += share * result.outcome.voxel_lost_kg_m2[column * result.request.voxel_depth + voxel];
+            });
+            thread_local std::vector<Horizon> horizons;
+            site.soils->horizons(piece, INFINITY, horizons);
+            for (const Horizon& horizon : horizons)
+                start_kg_m2 += horizon.voxel == voxel ? horizon.organic_kg_m3 * horizon.thickness_m * horizon.share *
+                                                            site.cells().share(piece)
+                                                      : 0;
+        }
+        if (counted == 0) return true;
         lost_and_left[0] = static_cast<float>(lost_kg_m2);
         lost_and_left[1] = static_cast<float>(std::max(start_kg_m2 - lost_kg_m2, 0.0));
         return true;
@@ -64,6 +70,38 @@ void write_voxels(const Result& result, const std::string& path, Reporter& repor
                {{"organic_lost", "kg m-2", "organic matter that the voxel lost during the run"},
                 {"organic_left", "kg m-2", "organic matter left in the voxel at the end"}},
                values, reporter);
+}
+
+std::vector<std::string> region_file_names(const PreparedRun& setup) {
+    if (!setup.output.writes_regions) return {};
+    return setup.site.regions->has_map() ? Names{"regions.csv", "regions.gpkg"} : Names{"regions.csv"};
+}
+
+/// Has the paths of its drafts by name.
+void write_table_files(const Result& result, const std::map<std::string, std::string>& paths) {
+    const OutputSettings& output = result.setup->output;
+    std::map<std::string, TextWriter> files;
+    const auto sink = [&](const char* name) -> TextSink {
+        if (!paths.contains(name)) return nullptr;
+        return [&file = files.try_emplace(name, paths.at(name), output.is_dutch).first->second](std::string_view text) {
+            file.write(text);
+        };
+    };
+    RegionFigures figures(result);
+    write_tables(result, {sink("totals.csv"), sink("methods.csv"), sink("summary.csv"),
+                          output.indices_of(output.table_years, output.table_every), &figures});
+    if (const TextSink write = sink("regions.csv")) write(figures.csv());
+    for (auto& [name, file] : files) file.close();
+    if (paths.contains("regions.gpkg")) figures.write_geopackage(paths.at("regions.gpkg"));
+}
+
+std::vector<std::string> table_names(const PreparedRun& setup) {
+    std::vector<std::string> names;
+    if (setup.output.writes_methods) names.emplace_back("methods.csv");
+    if (setup.output.writes_totals) names.emplace_back("totals.csv");
+    names.emplace_back("summary.csv");
+    std::ranges::copy(region_file_names(setup), std::back_inserter(names));
+    return names;
 }
 
 std::string geotiff_name(const MapQuantity& map, int year) {
@@ -87,7 +125,7 @@ std::function<void(int, std::span<float>)> grid_rows(const Cells& cells,
 }
 
 std::vector<std::string> output_names(const std::shared_ptr<const PreparedRun>& setup, const Request& request) {
-    std::vector<std::string> names{"methods.csv", "totals.csv", "summary.csv"};
+    std::vector<std::string> names = table_names(*setup);
     if (!request.map_years.empty()) names.emplace_back("maps.nc");
     if (request.voxel_depth > 0) names.emplace_back("voxels.nc");
     const Result unrun{setup, request};
@@ -97,18 +135,35 @@ std::vector<std::string> output_names(const std::shared_ptr<const PreparedRun>& 
     return names;
 }
 
+void claim_outputs(const std::shared_ptr<const PreparedRun>& setup, const Request& request, const FileGuard& guard,
+                   OutputFolder& folder, Reporter& reporter) {
+    std::vector<std::string> names = output_names(setup, request);
+    Faults in_the_way;
+    in_the_way.attempt([&] { folder.claim({}, guard); });
+    // Users give their own files these names, and a run that did not ask for ours goes on without.
+    for (const std::string& name :
+         setup->output.chooses_tables || !in_the_way.empty() ? Names() : region_file_names(*setup)) {
+        Faults is_taken;
+        is_taken.attempt([&] { folder.claim({name}, guard); });
+        if (is_taken.empty()) continue;
+        reporter.warn(fmt::format(
+            "{}/{} is not from a run, so it is kept and the run writes none. Name another folder to get it.",
+            folder.path(), name));
+        folder.spare(name);
+        std::erase(names, name);
+    }
+    folder.claim(names, guard);
+}
+
 void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporter) {
-    const std::array tables{std::pair{folder.draft("methods.csv"), &write_methods},
-                            std::pair{folder.draft("totals.csv"), &write_totals},
-                            std::pair{folder.draft("summary.csv"), &write_summary}};
-    // On a thread of their own, as the maps leave gaps while they wait for the file.
-    auto tables_written = std::async(omp_get_max_threads() > 1 ? std::launch::async : std::launch::deferred, [&] {
-        for (const auto& [path, write] : tables) {
-            TextWriter file(path);
-            write(result, [&](std::string_view text) { file.write(text); });
-            file.close();
-        }
-    });
+    std::map<std::string, std::string> table_paths;
+    for (const std::string& name : table_names(*result.setup)) {
+        if (!folder.spares(name)) table_paths[name] = folder.draft(name);
+    }
+    // Small tables on a thread of their own, as the maps leave gaps while they wait for the file.
+    const bool goes_aside = omp_get_max_threads() > 1 && !has_many_regions(result);
+    auto tables_written = std::async(goes_aside ? std::launch::async : std::launch::deferred,
+                                     [&] { write_table_files(result, table_paths); });
     const OutputSettings& output = result.setup->output;
     const Cells& cells = result.setup->site.cells();
     const std::vector<int> years = result.map_calendar_years();

@@ -20,4 +20,8 @@ std::string marked_title(const OutputSettings& output);
 std::function<void(int, std::span<float>)> grid_rows(const Cells& cells,
                                                      const std::function<float(std::uint32_t cell)>& value);
 
+/// Claims those names in the folder, before any work.
+void claim_outputs(const std::shared_ptr<const PreparedRun>& setup, const Request& request, const FileGuard& guard,
+                   OutputFolder& folder, Reporter& reporter);
+
 }  // namespace peatvox

@@ -66,6 +66,14 @@ const std::vector<MapQuantity>& map_quantities() {
         {{"oxidation_share", "1", "share of the subsidence since the start that is due to oxidation"},
          [](const CellResult& cell) { return cell.sunk_m[0] > 0 ? oxidised_mm(cell) / sunk_mm<0>(cell) : NAN; },
          When::processes},
+        {{"peat_left", "m", "what is left of peat_thickness at the end of the year"},
+         [](const CellResult& cell) { return std::max(cell.peat_m - cell.lost_peat_m, 0.0); }},
+        {{"peat_end_year", "1",
+          "first year in which the cell is peatland no more; blank while it is, and where it never was"},
+         [](const CellResult& cell) { return cell.peat_end_year; }},
+        {{"soil_map_share", "1", "share of the cell whose column comes from the soil map alone, not from GeoTOP"},
+         soil_map_ha,
+         When::soil_columns},
     };
     return all;
 }
@@ -77,25 +85,31 @@ const MapQuantity& map_named(std::string_view name) {
 }
 
 std::vector<TotalsRow> Result::rows(int year) const {
+    return rows(year, 0, setup->site.regions->names().size());
+}
+
+std::vector<TotalsRow> Result::rows(int year, std::size_t first_region, std::size_t end_region) const {
     const Plan& plan = *setup->plan;
-    const std::size_t regions = setup->site.regions->names().size();
     const std::size_t tracks = plan.fates.tracks.size();
     const double cell_ha = setup->site.cells().grid().cell_ha();
     std::vector<TotalsRow> found;
-    for (std::uint32_t region = 0; region < regions; ++region) {
+    for (auto region = static_cast<std::uint32_t>(first_region); region < end_region; ++region) {
         std::array<std::array<Fixed, unchanging::rows>, land_use_count> unchanging_sums{};
         for (std::size_t track = 0; track < tracks; ++track) {
+            if (plan.still_sums[(region * tracks + track) * unchanging::rows + unchanging::area] == 0) continue;
             auto& sums = unchanging_sums[index_of(plan.fates.tracks[track].at(year))];
             for (int row = 0; row < unchanging::rows; ++row)
                 sums[row] += plan.still_sums[(region * tracks + track) * unchanging::rows + row];
         }
         for (std::size_t use = 0; use < land_use_count; ++use) {
             if (unchanging_sums[use][unchanging::area] == 0) continue;
-            const Fixed* yearly = &outcome.sums[sums_index(year, region, regions, static_cast<LandUse>(use))];
             Drivers drivers;
             for (int row = 0; row < unchanging::rows; ++row)
                 drivers.still[row] = from_fixed(unchanging_sums[use][row]) * cell_ha;
-            for (int row = 0; row < column::all_sums; ++row) drivers.yearly[row] = from_fixed(yearly[row]) * cell_ha;
+            for (int row = 0; row < column::all_sums; ++row)
+                drivers.yearly[row] =
+                    from_fixed(setup->sum_layout.get(outcome.sums, {year, region, static_cast<LandUse>(use)}, row)) *
+                    cell_ha;
             TotalsRow& row = found.emplace_back(TotalsRow{region, static_cast<LandUse>(use), {}});
             add_ledger(row.use, drivers, setup->factors, row.amounts);
         }
@@ -122,7 +136,9 @@ bool Result::has_processes() const {
 std::vector<const Quantity*> Result::table_columns() const {
     std::vector<const Quantity*> columns;
     for (const Quantity& quantity : quantities()) {
-        if (!quantity.needs_processes || has_processes()) columns.push_back(&quantity);
+        if ((!quantity.needs_processes || has_processes()) &&
+            (!quantity.needs_soil_columns || setup->site.landscape->subsurface().has_soil_columns))
+            columns.push_back(&quantity);
     }
     return columns;
 }
@@ -137,7 +153,8 @@ std::vector<const Method*> Result::table_methods() const {
 }
 
 std::vector<const MapQuantity*> Result::maps() const {
-    const std::array is_on{true, has_processes(), setup->output.has_measured_subsidence, setup->output.has_suitability};
+    const std::array is_on{true, has_processes(), setup->output.has_measured_subsidence, setup->output.has_suitability,
+                           setup->site.landscape->subsurface().has_soil_columns};
     std::vector<const MapQuantity*> found;
     for (const MapQuantity& quantity : map_quantities()) {
         if (is_on[static_cast<int>(quantity.when)]) found.push_back(&quantity);

@@ -23,6 +23,8 @@ struct CellResult {
     std::array<double, 4> sunk_m{};
     double water_depth_m = NAN;
     double peat_m = NAN;
+    double lost_peat_m = 0;
+    double peat_end_year = NAN;  ///< of its largest column
     double potential_t_c = NAN;
     bool lacks_measurement = false;  ///< peatland without measured subsidence
 };
@@ -31,7 +33,7 @@ struct CellResult {
 struct MapQuantity {
     MapVariable variable;
     std::variant<amount::Name, double (*)(const CellResult&)> source;
-    enum class When { always, processes, greenhousepeat, suitability } when = When::always;
+    enum class When { always, processes, greenhousepeat, suitability, soil_columns } when = When::always;
 
     [[nodiscard]] double value(const CellResult& cell) const {
         return source.index() == 0 ? cell.amounts[*std::get_if<0>(&source)] : (*std::get_if<1>(&source))(cell);
@@ -51,8 +53,9 @@ struct Result {
 
     /// The regions and land uses that have any area, in order.
     [[nodiscard]] std::vector<TotalsRow> rows(int year) const;
+    [[nodiscard]] std::vector<TotalsRow> rows(int year, std::size_t first_region, std::size_t end_region) const;
     [[nodiscard]] Amounts total(int year) const;
-    /// No area in the amounts means that the cell was left out.
+    /// With all pieces of its grid cell. No area in the amounts means that it was left out.
     [[nodiscard]] CellResult cell(std::size_t map_index, std::size_t cell) const;
     /// These maps in many cells. Cells that never change are filled in the first map year alone.
     void fill_maps(std::size_t map_index, std::span<const MapQuantity* const> maps, const MapPiece& piece) const;

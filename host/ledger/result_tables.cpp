@@ -2,12 +2,17 @@
 
 #include <fmt/core.h>
 
+#include <numeric>
+#include <utility>
+
+#include "base/parallel.hpp"
 #include "io/tables/csv_writer.hpp"
 
 namespace peatvox {
 namespace {
 
 using Columns = std::span<const Quantity* const>;
+constexpr std::size_t regions_per_part = 256;
 
 std::string names_of(Columns columns) {
     std::string text;
@@ -15,63 +20,139 @@ std::string names_of(Columns columns) {
     return text;
 }
 
-std::string values_of(Columns columns, const Amounts& amounts) {
-    std::string text;
-    for (const Quantity* column : columns) text += ',' + csv_number(column->value(amounts));
-    return text;
+void append_values(std::string& text, Columns columns, const Amounts& amounts) {
+    for (const Quantity* column : columns) append_csv_number(text, column->value(amounts));
 }
 
-template <class Visit>
-void for_each_row(const Result& result, Visit visit) {
-    const int start_year = result.setup->scenario.start_year();
-    for (int year = 0; year < result.request.year_count; ++year) {
-        for (const TotalsRow& row : result.rows(year)) {
-            visit(fmt::format("{},{},{}", start_year + year, csv_text(result.setup->site.regions->names()[row.region]),
-                              land_use_names[index_of(row.use)]),
-                  row.amounts);
+class TableWriter {
+public:
+    TableWriter(const Result& result, const TableSinks& sinks)
+        : result_(result),
+          setup_(*result.setup),
+          sinks_(sinks),
+          columns_(result.table_columns()),
+          methods_(result.table_methods()),
+          row_end_(row_end(setup_.output.is_synthetic)) {
+        for (const std::string& name : setup_.site.regions->names()) regions_.push_back(csv_text(name));
+        parts_.resize((regions_.size() + regions_per_part - 1) / regions_per_part);
+    }
+
+    void write_headers() const {
+        const std::string end = header_end(setup_.output.is_synthetic);
+        if (sinks_.totals) sinks_.totals("year,region,land_use" + names_of(columns_) + end);
+        if (sinks_.methods) sinks_.methods("year,region,land_use,method,t_co2,t_ch4,area_ha" + end);
+        if (sinks_.summary)
+            sinks_.summary(fmt::format("year{},skipped_ha{}{}{}", names_of(fixed()), names_of(further()),
+                                       setup_.drivers.rainfall_deficit_mm.empty() ? "" : ",rainfall_deficit_mm", end));
+    }
+
+    void write_year(int year) {
+        const auto fill = [&](std::size_t part) { fill_part(year, part); };
+        parts_.size() > 1 ? parallel_for(parts_.size(), fill) : fill(0);
+        Amounts total{};
+        for (const Part& part : parts_) {
+            if (sinks_.totals) sinks_.totals(part.totals);
+            if (sinks_.methods) sinks_.methods(part.methods);
+            for (const TotalsRow& row : part.rows) add_to(total, row.amounts);
+        }
+        if (sinks_.figures != nullptr) sinks_.figures->add_year(regions_.size(), year, total);
+        if (!sinks_.summary) return;
+        std::string text = std::to_string(setup_.output.period.start_year + year);
+        append_values(text, fixed(), total);
+        append_csv_number(text, setup_.plan->skipped_ha);
+        append_values(text, further(), total);
+        if (!setup_.drivers.rainfall_deficit_mm.empty())
+            append_csv_number(text, setup_.drivers.rainfall_deficit_mm[year]);
+        sinks_.summary(text + row_end_);
+    }
+
+private:
+    /// Some regions in one year.
+    struct Part {
+        std::vector<TotalsRow> rows;
+        std::string totals, methods;
+    };
+
+    [[nodiscard]] Columns fixed() const { return Columns(columns_).first(fixed_quantity_count); }
+    [[nodiscard]] Columns further() const { return Columns(columns_).subspan(fixed_quantity_count); }
+
+    void fill_part(int year, std::size_t number) {
+        Part& part = parts_[number];
+        part.rows =
+            result_.rows(year, number * regions_per_part, std::min((number + 1) * regions_per_part, regions_.size()));
+        part.totals.clear();
+        part.methods.clear();
+        const bool is_listed = std::ranges::binary_search(sinks_.years, year);
+        const std::string year_text = std::to_string(setup_.output.period.start_year + year) + ',';
+        std::string key;
+        Amounts of_region{};
+        for (const TotalsRow& row : part.rows) {
+            add_to(of_region, row.amounts);
+            if (sinks_.figures != nullptr && (&row == &part.rows.back() || (&row + 1)->region != row.region))
+                sinks_.figures->add_year(row.region, year, std::exchange(of_region, {}));
+            if (!is_listed) continue;
+            key.assign(year_text).append(regions_[row.region]).append(1, ',').append(land_use_names[index_of(row.use)]);
+            if (sinks_.totals) {
+                append_values(part.totals += key, columns_, row.amounts);
+                part.totals += row_end_;
+            }
+            if (sinks_.methods) append_methods(part.methods, key, row.amounts);
         }
     }
+
+    void append_methods(std::string& text, const std::string& key, const Amounts& amounts) const {
+        for (const Method* method : methods_) {
+            text.append(key).append(1, ',').append(method->name);
+            for (const double value : {amounts[method->t_co2], method->t_ch4(amounts), amounts[method->area_ha]})
+                append_csv_number(text, value);
+            text += row_end_;
+        }
+    }
+
+    const Result& result_;
+    const PreparedRun& setup_;
+    const TableSinks& sinks_;
+    std::vector<const Quantity*> columns_;
+    std::vector<const Method*> methods_;
+    std::string row_end_;
+    std::vector<std::string> regions_;
+    std::vector<Part> parts_;
+};
+
+std::vector<int> all_years(const Result& result) {
+    std::vector<int> years(result.request.year_count);
+    std::iota(years.begin(), years.end(), 0);
+    return years;
 }
 
 }  // namespace
 
+void write_tables(const Result& result, const TableSinks& sinks) {
+    TableWriter writer(result, sinks);
+    writer.write_headers();
+    for (int year = 0; year < result.request.year_count; ++year) writer.write_year(year);
+}
+
+bool has_many_regions(const Result& result) {
+    return result.setup->site.regions->names().size() > regions_per_part;
+}
+
 void write_totals(const Result& result, const TextSink& write) {
-    const auto columns = result.table_columns();
-    const bool is_synthetic = result.setup->output.is_synthetic;
-    write("year,region,land_use" + names_of(columns) + header_end(is_synthetic));
-    for_each_row(result, [&](const std::string& key, const Amounts& amounts) {
-        write(key + values_of(columns, amounts) + row_end(is_synthetic));
-    });
+    write_tables(result, {.totals = write, .years = all_years(result)});
 }
 
 void write_summary(const Result& result, const TextSink& write) {
-    const auto columns = result.table_columns();
-    const Columns fixed = Columns(columns).first(fixed_quantity_count);
-    const Columns further = Columns(columns).subspan(fixed_quantity_count);
-    const PreparedRun& setup = *result.setup;
-    const std::vector<double>& deficit_mm = setup.drivers.rainfall_deficit_mm;
-    const bool is_synthetic = setup.output.is_synthetic;
-    write(fmt::format("year{},skipped_ha{}{}{}", names_of(fixed), names_of(further),
-                      deficit_mm.empty() ? "" : ",rainfall_deficit_mm", header_end(is_synthetic)));
-    for (int year = 0; year < result.request.year_count; ++year) {
-        const Amounts total = result.total(year);
-        write(fmt::format("{}{},{}{}{}{}", setup.scenario.start_year() + year, values_of(fixed, total),
-                          csv_number(setup.plan->skipped_ha), values_of(further, total),
-                          deficit_mm.empty() ? "" : "," + csv_number(deficit_mm[year]), row_end(is_synthetic)));
-    }
+    write_tables(result, {.summary = write});
 }
 
 void write_methods(const Result& result, const TextSink& write) {
-    const auto listed = result.table_methods();
-    const bool is_synthetic = result.setup->output.is_synthetic;
-    write(std::string("year,region,land_use,method,t_co2,t_ch4,area_ha") + header_end(is_synthetic));
-    for_each_row(result, [&](const std::string& key, const Amounts& amounts) {
-        for (const Method* method : listed) {
-            write(fmt::format("{},{},{},{},{}{}", key, method->name, csv_number(amounts[method->t_co2]),
-                              csv_number(method->t_ch4(amounts)), csv_number(amounts[method->area_ha]),
-                              row_end(is_synthetic)));
-        }
-    });
+    write_tables(result, {.methods = write, .years = all_years(result)});
+}
+
+void write_regions(const Result& result, const TextSink& write) {
+    RegionFigures figures(result);
+    write_tables(result, {.figures = &figures});
+    write(figures.csv());
 }
 
 std::string table_text(const Result& result, void (*writer)(const Result&, const TextSink&)) {

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <filesystem>
 #include <numeric>
+#include <unordered_map>
 #include <utility>
 
 #include "base/large_array.hpp"
@@ -108,6 +109,33 @@ Field polygon_ditch_shares(const CoverSettings& settings, Landscape& landscape, 
     return shares;
 }
 
+/// A ditch and its banks may be wider than a fine cell. What does not fit goes to the other cells of its 100 m.
+void spill_over(std::vector<float>& shares, double most, const Subsurface& subsurface) {
+    const Cells& cells = subsurface.cells;
+    if (cells.grid().cell_m == subsurface.voxel_grid().cell_m ||
+        std::ranges::none_of(shares, [&](float share) { return share > most; }))
+        return;
+    const Grid coarse = grid_over(cells.grid().box(), subsurface.voxel_grid(), subsurface.voxel_grid().cell_m);
+    struct Balance {
+        double excess = 0, room = 0;
+    };
+    std::unordered_map<std::uint32_t, Balance> balances;
+    const auto balance_of = [&](std::size_t cell) -> Balance& {
+        return balances[coarse.index_at(cells.centre(cell)).value_or(0)];
+    };
+    for (std::size_t cell = 0; cell < shares.size(); ++cell) {
+        if (!std::isnan(shares[cell]))
+            (shares[cell] > most ? balance_of(cell).excess : balance_of(cell).room) +=
+                std::abs(shares[cell] - most) * cells.share(cell);
+    }
+    for (std::size_t cell = 0; cell < shares.size(); ++cell) {
+        const auto [excess, room] = balance_of(cell);
+        if (excess > 0 && excess <= room)
+            shares[cell] =
+                static_cast<float>(shares[cell] > most ? most : std::lerp(shares[cell], most, excess / room));
+    }
+}
+
 /// Up to LGN5, code 44 is wet peat meadow and 45 is any open nature. Later editions have no 44, and 45 is grassland.
 void check_lgn_edition(const AlignedMap& map, const CoverSettings& settings) {
     if (!settings.legend.path.empty() || settings.legend.word == "lgn4") return;
@@ -158,10 +186,10 @@ struct Mix {
     }
 
     /// Appends the shares in the order of the land uses, and is empty again.
-    void move_to(std::vector<LandShare>& found) {
+    void move_to(std::vector<LandShare>& found, double of_cell) {
         for (; uses != 0; uses &= uses - 1) {
             const int use = std::countr_zero(uses);
-            const double share = std::exchange(shares[use], 0);
+            const double share = std::exchange(shares[use], 0) * of_cell;
             if (share > 1e-9) {
                 LandShare& land_share = found.emplace_back();
                 land_share.share = static_cast<float>(share);
@@ -183,9 +211,10 @@ Cover::Cover(const CoverSettings& settings, Landscape& landscape, Reporter& repo
     if (map) check_lgn_edition(*map, settings);
     const std::vector<Meaning> meanings = map ? meanings_of(*map, settings, cells) : std::vector<Meaning>();
     const std::optional<LandUse> filler = filler_of(settings);
-    const Field ditches = line_shares(settings, landscape, reporter);
-    const Field drawn = polygon_ditch_shares(settings, landscape, reporter);
+    Field ditches = line_shares(settings, landscape, reporter);
+    Field drawn = polygon_ditch_shares(settings, landscape, reporter);
     const double bank_ratio = settings.bank_ratio;
+    for (Field* shares : {&ditches, &drawn}) spill_over(shares->values, 1 / (1 + bank_ratio), landscape.subsurface());
 
     ranges_.resize(range_count(cells.size()));
     std::vector<double> missing(ranges_.size());
@@ -220,8 +249,8 @@ Cover::Cover(const CoverSettings& settings, Landscape& landscape, Reporter& repo
             } else if (mix.land > 0 && !mix.cut_ditches((ditches[cell] + drawn[cell]) * (1 - rest), bank_ratio)) {
                 ++crowded;
             }
-            missing_cells += rest;
-            mix.move_to(found);
+            missing_cells += rest * cells.share(cell);
+            mix.move_to(found, cells.share(cell));
             range.starts[cell - begin + 1] = found.size();
         }
         range.shares = found;

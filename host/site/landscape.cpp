@@ -10,7 +10,9 @@
 #include "base/large_array.hpp"
 #include "base/parallel.hpp"
 #include "base/text.hpp"
+#include "host/site/layout.hpp"
 #include "io/files/checksum.hpp"
+#include "io/maps/region_shapes.hpp"
 #include "io/scenario/stored_settings.hpp"
 #include "io/subsurface/atlantis.hpp"
 #include "io/subsurface/soil_map.hpp"
@@ -28,6 +30,7 @@ std::string map_identity(const char* kind, const std::vector<Source>& sources) {
             identity += fmt::format("|{}|{}|{}|{}|{}", fs::path(source.path).filename().string(), source.band,
                                     source.variable, source.layer, source.field);
             if (!(source.where + source.sql).empty()) identity += "|" + checksum(source.where + "|" + source.sql);
+            if (!source.derive.empty()) identity += "|" + source.derive;
             if (source.fill && kind == std::string_view("lines")) identity += fmt::format("|{}", *source.fill);
         }
     }
@@ -38,6 +41,15 @@ std::string joined_paths(const std::vector<Source>& sources) {
     std::string paths;
     for (const Source& source : sources) paths += source.path.empty() ? "" : "|" + source.path;
     return paths;
+}
+
+constexpr std::string_view clipped_mark = "clipped ";
+
+/// A finer cell in the bbox may lie in a column whose centre does not.
+std::optional<Box> box_of_voxels(const LandscapeSettings::Files& files) {
+    if (!files.box || !files.has_finer_cells) return files.box;
+    const Box& box = *files.box;
+    return Box{box[0] - 49, box[1] - 49, box[2] + 49, box[3] + 49};
 }
 
 /// False if any value falls outside the range.
@@ -61,10 +73,20 @@ std::string stored_map_key(const char* kind, const std::vector<Source>& sources)
 
 Landscape::Landscape(const LandscapeSettings& settings, bool for_store, Reporter& reporter)
     : files_(settings.files), is_from_store_(settings.is_store) {
+    store_.subsurface = {.first_voxel = {0}, .has_units = true, .has_probability = true};
+    try {
+        read_voxels(settings, for_store, reporter);
+    } catch (const EmptyArea&) {
+        if (!files_.may_lack_voxels || is_from_store_) throw;
+        store_.maps.clear();
+    }
+}
+
+void Landscape::read_voxels(const LandscapeSettings& settings, bool for_store, Reporter& reporter) {
     if (is_from_store_) {
         const std::string& path = files_.geotop.front().path;
         auto own_checksum = std::async(std::launch::async, file_checksum, path);
-        store_ = read_store(path, files_.box);
+        store_ = read_store(path, box_of_voxels(files_));
         checksums_[file_stamp(path)] = own_checksum.get();
         if (!serves(settings))
             throw InputError(
@@ -75,15 +97,49 @@ Landscape::Landscape(const LandscapeSettings& settings, bool for_store, Reporter
         store_.subsurface = read_profile(files_.profile.path, files_.location, reporter);
     } else if (files_.atlantis.is_given) {
         store_.subsurface = read_atlantis(files_.atlantis.path, files_.box, reporter);
-    } else {
+    } else if (!files_.geotop.empty()) {
         store_.subsurface = read_geotop(settings, for_store, reporter);
     }
+}
+
+void Landscape::lay_out(const LayoutSettings& settings, Reporter& reporter) {
+    const bool is_plain = settings.cell_m.value == 100 && !settings.fills.value && !settings.splits && !settings.clips;
+    const std::vector<Source> soil{settings.soil_map, settings.soil_profiles, settings.soil_horizons};
+    const char* region_kind = settings.splits ? "pieces" : "classes";
+    const std::string wanted =
+        is_plain ? ""
+                 : fmt::format("{}{} m {} {}", settings.clips ? clipped_mark : "", settings.cell_m.value,
+                               map_identity("soil", soil), map_identity(region_kind, {settings.regions}));
+    const bool is_as_stored = store_.layout == wanted && (!settings.fills.value || look_up_map("soil", soil).map) &&
+                              (!settings.regions.is_given || look_up_map(region_kind, {settings.regions}).map);
+    AlignedMap pieces;
+    if (!is_as_stored) {
+        if (store_.layout.starts_with(clipped_mark))
+            throw InputError(files_.geotop.front().path +
+                             ": was prepared for other cells, and only within its regions. Prepare it again.");
+        for (const Input* input : {&settings.soil_map, &settings.regions}) {
+            if (input->is_given && !fs::exists(input->path))
+                throw InputError(
+                    fmt::format("{} names the file {}, which does not exist, and the store was prepared for other "
+                                "cells. Restore the file.",
+                                input->place, input->path));
+        }
+        if (!store_.layout.empty()) undo_layout(store_.subsurface);
+        store_.maps.clear();
+        read_maps_.clear();
+        if (!is_plain) pieces = lay_out_cells(settings, files_.box, store_.subsurface, reporter);
+        store_.layout = wanted;
+    }
+    if (files_.box && files_.has_finer_cells) store_.crop(*files_.box, "subsurface.bbox");
+    if (settings.splits)
+        region_pieces_ = aligned("pieces", {settings.regions}, reporter, [&] { return std::move(pieces); });
+    layout_ = settings;
 }
 
 Subsurface Landscape::read_geotop(const LandscapeSettings& settings, bool for_store, Reporter& reporter) {
     using Need = GeotopRequest::Need;
     const Need otherwise = for_store ? Need::if_present : Need::no;
-    GeotopRequest request{files_.box,
+    GeotopRequest request{box_of_voxels(files_),
                           settings.needs_units     ? Need::yes
                           : settings.can_use_units ? Need::if_present
                                                    : otherwise,
@@ -132,13 +188,16 @@ bool Landscape::serves(const LandscapeSettings& settings) const {
 }
 
 double Landscape::bbox_cells_without_voxels() const {
-    if (!files_.box || subsurface().kind == Subsurface::Kind::profile) return 0;
+    if (!files_.box || subsurface().kind == Subsurface::Kind::profile || (layout_ && layout_->clips)) return 0;
     const Grid& grid = cells().grid();
     const auto centres = [&](int side, double origin_m) {
         const auto edge = [&](double at_m) { return std::ceil((at_m - origin_m) / grid.cell_m - 0.5); };
         return edge((*files_.box)[side + 2]) - edge((*files_.box)[side]);
     };
-    return centres(0, grid.west_m) * centres(1, grid.south_m) - static_cast<double>(cells().size());
+    double lacking = centres(0, grid.west_m) * centres(1, grid.south_m) - static_cast<double>(cells().size());
+    if (cells().pieces().empty()) return lacking;
+    for (std::size_t cell = 0; cell < cells().size(); ++cell) lacking += 1 - double{cells().share(cell)};
+    return lacking > 1e-6 * static_cast<double>(cells().size()) ? lacking : 0;
 }
 
 Scenario Landscape::completed(const Scenario& scenario) const {
@@ -152,28 +211,33 @@ const std::string& Landscape::checksum(const std::string& path) {
     return entry->second;
 }
 
-std::shared_ptr<const AlignedMap> Landscape::aligned(const char* kind, const std::vector<Source>& sources,
-                                                     Reporter& reporter, const std::function<AlignedMap()>& align) {
-    std::string checksums;
-    const Source* missing = nullptr;
-    std::vector<Source> files;
-    for (const Source& source : sources) std::ranges::copy(source.in_turn(), std::back_inserter(files));
-    for (const Source& source : files) {
-        if (source.path.empty()) continue;
-        if (!fs::exists(source.path)) missing = &source;
-        for (const std::string& path : with_sidecars(source.path)) checksums += checksum(path);
+Landscape::Lookup Landscape::look_up_map(const char* kind, const std::vector<Source>& sources) {
+    Lookup found;
+    for (const Source& listed : sources) {
+        for (const Source& source : listed.in_turn()) {
+            if (source.path.empty()) continue;
+            if (!fs::exists(source.path)) found.missing = source;
+            for (const std::string& path : with_sidecars(source.path)) found.checksums += checksum(path);
+        }
     }
     // Files of one name in different folders are told apart by their paths, and else by their contents.
     const std::string identity = map_identity(kind, sources);
-    const std::string key = stored_map_key(kind, sources);
     const auto first = store_.maps.lower_bound(identity + "\n");
     const auto end = store_.maps.lower_bound(identity + "\v");
-    for (auto entry = first; entry != end; ++entry) {
-        const bool is_named = entry->first == key || std::next(first) == end;
-        if (missing == nullptr ? entry->second.checksum == checksums : is_from_store_ && is_named)
-            return entry->second.map;
+    for (auto entry = first; entry != end && !found.map; ++entry) {
+        const bool is_named = entry->first == stored_map_key(kind, sources) || std::next(first) == end;
+        if (found.missing ? is_from_store_ && is_named : entry->second.checksum == found.checksums)
+            found.map = entry->second.map;
     }
-    if (missing != nullptr)
+    return found;
+}
+
+std::shared_ptr<const AlignedMap> Landscape::aligned(const char* kind, const std::vector<Source>& sources,
+                                                     Reporter& reporter, const std::function<AlignedMap()>& align) {
+    const auto [known, checksums, missing] = look_up_map(kind, sources);
+    if (known) return known;
+    const std::string key = stored_map_key(kind, sources);
+    if (missing)
         throw InputError(
             fmt::format("{} names the file {}, which does not exist{}. Paths are relative to the scenario's folder.",
                         missing->place, missing->path, is_from_store_ ? " and is not in the store" : ""));
@@ -260,6 +324,9 @@ Field Landscape::ground_level_m(const Input& surface, Reporter& reporter) {
     if (surface.is_given && subsurface().kind != Subsurface::Kind::atlantis) return field(surface, reporter);
     if (subsurface().kind == Subsurface::Kind::profile)
         throw InputError(surface.place + " is needed for levels above NAP on a profile. Give the ground level.");
+    if (subsurface().has_soil_columns)
+        throw InputError(surface.place +
+                         " is needed for levels above NAP, as the soil map has no ground level. Give it.");
     if (subsurface().kind == Subsurface::Kind::geotop) {
         reporter.warn(
             "levels above NAP are turned into depths with the top of GeoTOP's voxels, which is only good to 0.25 m. "
@@ -286,7 +353,7 @@ std::shared_ptr<const AlignedMap> Landscape::land_use_shares(const CoverSettings
     const Source& overlay = settings.target_types;
     return aligned("shares", {base, overlay}, reporter, [&] {
         return align_shares(base.path.empty() ? nullptr : &base, overlay.path.empty() ? nullptr : &overlay, cells(),
-                            reporter);
+                            reporter, region_pieces_ && has_polygons(layout_->regions) ? &layout_->regions : nullptr);
     });
 }
 

@@ -36,6 +36,9 @@ public:
     explicit Landscape(Store store) : store_(std::move(store)), is_from_store_(true) {}
 
     [[nodiscard]] bool serves(const LandscapeSettings& settings) const;
+    /// Once, before any map is read. The settings are those of the completed scenario.
+    void lay_out(const LayoutSettings& settings, Reporter& reporter);
+    [[nodiscard]] const std::optional<LayoutSettings>& layout() const { return layout_; }
     [[nodiscard]] const Subsurface& subsurface() const { return store_.subsurface; }
     [[nodiscard]] const Cells& cells() const { return store_.subsurface.cells; }
     /// 0 without a bbox.
@@ -53,6 +56,8 @@ public:
         return field_below(LandscapeSettings(scenario).surface, {scenario, key}, reporter);
     }
     std::shared_ptr<const AlignedMap> classes(const Source& source, FieldUse use, Reporter& reporter);
+    /// Each cell's region and the table of `class_extents`. Null unless the cells are split by area.
+    [[nodiscard]] const std::shared_ptr<const AlignedMap>& region_pieces() const { return region_pieces_; }
     /// Null if the map is only in a store that does not have them.
     std::shared_ptr<const AlignedMap> extents(const Source& source, Reporter& reporter);
     std::shared_ptr<const AlignedMap> land_use_shares(const CoverSettings& settings, Reporter& reporter);
@@ -69,6 +74,13 @@ public:
     void write_store(const std::string& path, const Scenario& scenario);
 
 private:
+    struct Lookup {
+        std::shared_ptr<const AlignedMap> map;  ///< null unless it is known as its files are now
+        std::string checksums;
+        std::optional<Source> missing;
+    };
+    Lookup look_up_map(const char* kind, const std::vector<Source>& sources);
+    void read_voxels(const LandscapeSettings& settings, bool for_store, Reporter& reporter);
     std::shared_ptr<const AlignedMap> aligned(const char* kind, const std::vector<Source>& sources, Reporter& reporter,
                                               const std::function<AlignedMap()>& align);
     Field read_listed(const Input& input, const Input* surface, Reporter& reporter);
@@ -77,6 +89,8 @@ private:
 
     Store store_;
     LandscapeSettings::Files files_;
+    std::optional<LayoutSettings> layout_;
+    std::shared_ptr<const AlignedMap> region_pieces_;
     bool is_from_store_ = false;
     bool has_looked_for_units_ = true;
     std::vector<std::string> read_maps_;            ///< keys of the maps read from files, oldest first

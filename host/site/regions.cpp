@@ -10,6 +10,7 @@
 #include "base/limits.hpp"
 #include "base/parallel.hpp"
 #include "base/text.hpp"
+#include "io/maps/region_shapes.hpp"
 
 namespace peatvox {
 
@@ -29,7 +30,8 @@ struct RegionList {
 };
 
 void warn_of_missing_land(const Input& source, const Names& regions, Landscape& landscape, Reporter& reporter) {
-    const auto extents = landscape.extents(source, reporter);
+    const bool is_split = landscape.region_pieces() != nullptr;
+    const auto extents = is_split ? landscape.region_pieces() : landscape.extents(source, reporter);
     if (!extents) return;
     const std::set<std::string> present(regions.begin(), regions.end());
     const std::optional<Box>& box = landscape.bbox();
@@ -39,9 +41,9 @@ void warn_of_missing_land(const Input& source, const Names& regions, Landscape& 
         const float* own = &extents->table[code * extent::rows];
         const bool is_asked_for = !box || (own[extent::x_m] >= (*box)[0] && own[extent::x_m] < (*box)[2] &&
                                            own[extent::y_m] >= (*box)[1] && own[extent::y_m] < (*box)[3]);
-        if (!box && own[extent::without_cells_ha] > 0) {
+        if ((is_split || !box) && own[extent::without_cells_ha] > 0) {
             uncovered.add(extents->labels[code], own[extent::without_cells_ha]);
-        } else if (is_asked_for && !present.contains(extents->labels[code])) {
+        } else if (!is_split && is_asked_for && !present.contains(extents->labels[code])) {
             vanished.add(extents->labels[code], own[extent::area_ha]);
         }
     }
@@ -49,27 +51,30 @@ void warn_of_missing_land(const Input& source, const Names& regions, Landscape& 
         reporter.warn(fmt::format(
             "{}: {} region{} with {:.6g} ha in all ({}) hold{} the centre of no cell, and so get{} no row in the "
             "totals. "
-            "That land counts for the regions around it. Merge regions that are smaller than a cell.",
+            "That land counts for the regions around it. Give regions.shares = \"area\", or merge regions that are "
+            "smaller than a cell.",
             source.place, vanished.count, vanished.count == 1 ? "" : "s", std::round(1000 * vanished.area_ha) / 1000,
             vanished.names, vanished.count == 1 ? "s" : "", vanished.count == 1 ? "s" : ""));
     }
     if (uncovered.count > 0) {
         reporter.warn(fmt::format(
-            "{}: {:.0f} ha in {} region{} ({}) have no voxels, and are in no total. Supply a subsurface that covers "
-            "them, or give subsurface.bbox.",
-            source.place, uncovered.area_ha, uncovered.count, uncovered.count == 1 ? "" : "s", uncovered.names));
+            "{}: {:.6g} ha in {} region{} ({}) have no voxels{}, and are in no total. Supply a subsurface that covers "
+            "them, or {} subsurface.bbox.",
+            source.place, std::round(1000 * uncovered.area_ha) / 1000, uncovered.count, uncovered.count == 1 ? "" : "s",
+            uncovered.names, box ? " or lie beyond the bbox" : "", box ? "widen" : "give"));
     }
 }
 
 }  // namespace
 
-Regions::Regions(const RegionSettings& settings, Landscape& landscape, Reporter& reporter) {
+Regions::Regions(const RegionSettings& settings, Landscape& landscape, Reporter& reporter) : source_(settings.map) {
     const Input& source = settings.map;
     if (!source.is_given) {
         names_ = {"all"};
         return;
     }
-    const auto map = landscape.classes(source, FieldUse::names, reporter);
+    const auto map =
+        landscape.region_pieces() ? landscape.region_pieces() : landscape.classes(source, FieldUse::names, reporter);
     const std::string fill_name = source.in_turn().back().fill_name;
     std::string outside = fill_name.empty() ? "outside" : fill_name;
     while (fill_name.empty() && std::ranges::count(map->labels, outside) > 0) outside += " (no region)";
@@ -105,6 +110,12 @@ Regions::Regions(const RegionSettings& settings, Landscape& landscape, Reporter&
     parallel_ranges(of_cell_.size(), [&](std::size_t begin, std::size_t end) {
         for (std::size_t cell = begin; cell < end; ++cell) of_cell_[cell] = region_of_label[label_of(map->codes[cell])];
     });
+}
+
+std::map<std::string, std::vector<Rings>> Regions::polygons(const Cells& cells) const {
+    if (!has_map()) return {};
+    return has_polygons(source_) ? polygons_by_name(source_, cells.grid())
+                                 : outlines_of_cells(cells, names_, [&](std::size_t cell) { return of(cell); });
 }
 
 }  // namespace peatvox

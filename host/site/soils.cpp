@@ -22,6 +22,9 @@ SoilRules read_soil_rules(const SoilSettings& settings, const Subsurface& subsur
             .south_m = grid.south_m,
             .cell_m = grid.cell_m,
             .grid_columns = static_cast<std::uint32_t>(grid.columns),
+            .voxel_west_m = subsurface.voxel_grid().west_m,
+            .voxel_south_m = subsurface.voxel_grid().south_m,
+            .voxel_side_m = subsurface.voxel_grid().cell_m,
             .peat_fraction = settings.peatland_fraction - 1e-6F,
             .peatland_m = settings.peatland_thickness_m - depth_slack_m,
             .nir_peat_m = settings.nir_peat_m - depth_slack_m,
@@ -44,9 +47,8 @@ public:
     }
 
     bool operator()(std::size_t cell) const {
-        const std::span voxels(ground_.voxels + ground_.first_voxel[cell],
-                               ground_.voxels + ground_.first_voxel[cell + 1]);
-        if (!applies_ || ground_.soil_profile[cell] != no_index) return false;
+        const std::span voxels(ground_.voxels + ground_.first_voxel[cell], ground_.voxels + ground_.end_voxel[cell]);
+        if (!applies_ || voxels.empty() || ground_.soil_profile[cell] != no_index) return false;
         if (ground_.top_m[cell] - ground_.surface_m[cell] > voxel_m * static_cast<float>(voxels.size() - 1))
             return false;
         return std::ranges::none_of(voxels, [&](Voxel voxel) {
@@ -60,6 +62,26 @@ private:
     std::uint8_t chance_mask_;
     std::array<std::uint8_t, 256> is_organic_{};
 };
+
+constexpr double farthest_profile_m = 300;
+
+std::uint32_t nearest_code(const std::vector<std::uint32_t>& codes, const Cells& cells, std::uint32_t cell) {
+    const Point from = cells.centre(cell);
+    const Grid near = grid_over({from.x_m - farthest_profile_m, from.y_m - farthest_profile_m,
+                                 from.x_m + farthest_profile_m, from.y_m + farthest_profile_m},
+                                cells.grid(), cells.grid().cell_m);
+    double least_m2 = farthest_profile_m * farthest_profile_m;
+    std::uint32_t code = Cells::none;
+    for (std::uint32_t index = 0; index < near.size(); ++index) {
+        const std::uint32_t first = cells.at(near.centre(index));
+        for (std::uint32_t other = first; first != Cells::none && other < cells.pieces_of(first).second; ++other) {
+            if (codes[other] == Cells::none || squared_distance_m2(from, cells.centre(other)) >= least_m2) continue;
+            least_m2 = squared_distance_m2(from, cells.centre(other));
+            code = codes[other];
+        }
+    }
+    return code;
+}
 
 }  // namespace
 
@@ -75,8 +97,9 @@ Soils::Soils(const SoilSettings& settings, const std::shared_ptr<Landscape>& lan
     read_organic_contents(settings, density);
     if (settings.surface.is_given && subsurface_->kind != Kind::atlantis)
         surface_m_ = landscape->field(settings.surface, reporter);
-    if (const auto blank = parallel_count(surface_m_.values.size(),
-                                          [&](std::size_t cell) { return std::isnan(surface_m_.values[cell]); });
+    if (const auto blank = parallel_count(
+            surface_m_.values.size(),
+            [&](std::size_t cell) { return std::isnan(surface_m_.values[cell]) && !is_from_soil_map(cell); });
         blank > 0) {
         reporter.warn(fmt::format("{} has no data in {} cells; they keep the top of their voxels.",
                                   settings.surface.place, blank));
@@ -84,6 +107,11 @@ Soils::Soils(const SoilSettings& settings, const std::shared_ptr<Landscape>& lan
     if (settings.soil_map.is_given) {
         soil_map_ = landscape->soil_map(settings, reporter);
         read_soil_profiles(density);
+        if (subsurface_->has_soil_columns && landscape->region_pieces())
+            borrow_profiles(landscape->region_pieces()->codes, settings.soil_map.place, reporter);
+        if (settings.peat_thickness_m.is_given && subsurface_->has_soil_columns)
+            find_profile_bases(landscape->field(settings.peat_thickness_m, reporter), settings.peat_thickness_m.place,
+                               reporter);
     }
     parallel_ranges(summaries_.size(), [&](std::size_t begin, std::size_t end) { summarise(begin, end); });
 }
@@ -126,6 +154,46 @@ void Soils::read_soil_profiles(const OrganicDensity& density) {
     }
 }
 
+void Soils::borrow_profiles(const std::vector<std::uint32_t>& regions, const std::string& place, Reporter& reporter) {
+    const Cells& cells = subsurface_->cells;
+    const auto mended = std::make_shared<AlignedMap>(*soil_map_);
+    double borrowed_ha = 0;
+    for (std::uint32_t cell = 0; cell < cells.size(); ++cell) {
+        if (soil_map_->codes[cell] != Cells::none || regions[cell] == Cells::none || !is_from_soil_map(cell)) continue;
+        mended->codes[cell] = nearest_code(soil_map_->codes, cells, cell);
+        borrowed_ha += mended->codes[cell] != Cells::none ? cells.area_ha(cell) : 0;
+    }
+    soil_map_ = mended;
+    if (borrowed_ha > 0)
+        reporter.warn(
+            fmt::format("{} has no profile for {:.6g} ha within the regions. That land takes the nearest one, from at "
+                        "most {} m away.",
+                        place, borrowed_ha, farthest_profile_m));
+}
+
+void Soils::find_profile_bases(const Field& peat_m, const std::string& place, Reporter& reporter) {
+    profile_base_m_.assign(summaries_.size(), soil_column_m);
+    double blank_ha = 0;
+    for (std::size_t cell = 0; cell < summaries_.size(); ++cell) {
+        const std::uint32_t profile = soil_map_->codes[cell];
+        if (profile == Cells::none || !is_from_soil_map(cell)) continue;
+        float depth_m = 0;
+        float seen_m = 0;
+        for (std::uint32_t at = first_profile_horizon_[profile]; at < first_profile_horizon_[profile + 1]; ++at) {
+            const ProfileHorizon& horizon = profile_horizons_[at];
+            seen_m += horizon.lithoclass == lithoclass::peat ? horizon.bottom_m - depth_m : 0;
+            depth_m = horizon.bottom_m;
+        }
+        if (depth_m == 0 || profile_horizons_[first_profile_horizon_[profile + 1] - 1].lithoclass != lithoclass::peat)
+            continue;
+        blank_ha += std::isnan(peat_m[cell]) ? subsurface_->cells.area_ha(cell) : 0;
+        if (!std::isnan(peat_m[cell])) profile_base_m_[cell] = depth_m + std::max(peat_m[cell] - seen_m, 0.0F);
+    }
+    if (blank_ha > 0)
+        reporter.warn(fmt::format("{} has no data on {:.6g} ha of deep peat, which goes on to {} m there.", place,
+                                  blank_ha, soil_column_m));
+}
+
 SoilRules Soils::rules() const {
     SoilRules rules = rules_;
     rules.by_class = by_class_;
@@ -138,6 +206,7 @@ SoilRules Soils::rules() const {
 
 GroundCells Soils::ground() const {
     return {.first_voxel = subsurface_->first_voxel.data(),
+            .end_voxel = subsurface_->voxel_ends(),
             .voxels = subsurface_->voxels.data(),
             .thickness_m = subsurface_->thickness_m.empty() ? nullptr : subsurface_->thickness_m.data(),
             .organic = by_voxel_.empty() ? nullptr : by_voxel_.data(),
@@ -146,11 +215,12 @@ GroundCells Soils::ground() const {
             .surface_m = surface_m_.view(),
             .oxidation_depth_m = per_cell(subsurface_->oxidation_depth_m, NAN),
             .grid_index = per_cell(subsurface_->cells.indices(), 0),
-            .soil_profile = {soil_map_ ? soil_map_->codes.data() : nullptr, no_index}};
+            .soil_profile = {soil_map_ ? soil_map_->codes.data() : nullptr, no_index},
+            .profile_base_m = per_cell(profile_base_m_, soil_column_m)};
 }
 
 float Soils::surface_m(std::size_t cell) const {
-    return given_or(surface_m_[cell], subsurface_->top_m[cell]);
+    return given_or(surface_m_[cell], given_or(subsurface_->top_m[cell], 0));
 }
 
 void Soils::horizons(std::size_t cell, float depth_m, std::vector<Horizon>& found, bool joins_voxels) const {

@@ -17,6 +17,10 @@ public:
     /// From the surface down, to at least `depth_m`. With `joins_voxels`, like voxels become one repeated horizon.
     void horizons(std::size_t cell, float depth_m, std::vector<Horizon>& found, bool joins_voxels = false) const;
     [[nodiscard]] const SoilSummary& operator[](std::size_t cell) const { return summaries_[cell]; }
+    [[nodiscard]] bool is_from_soil_map(std::size_t cell) const {
+        return subsurface_->has_soil_columns && subsurface_->voxels_of(cell).empty();
+    }
+    /// 0 where neither a map nor voxels give one.
     [[nodiscard]] float surface_m(std::size_t cell) const;
     [[nodiscard]] const Materials& materials() const { return materials_; }
     [[nodiscard]] bool is_peat(const Horizon& horizon) const {
@@ -30,6 +34,9 @@ public:
 private:
     void read_organic_contents(const SoilSettings& settings, const OrganicDensity& density);
     void read_soil_profiles(const OrganicDensity& density);
+    /// A parcel's edge often lies on what the soil map calls water, and the parcel must keep its area.
+    void borrow_profiles(const std::vector<std::uint32_t>& regions, const std::string& place, Reporter& reporter);
+    void find_profile_bases(const Field& peat_m, const std::string& place, Reporter& reporter);
     void summarise(std::size_t begin, std::size_t end);
 
     std::shared_ptr<const Landscape> landscape_;
@@ -43,6 +50,7 @@ private:
     std::shared_ptr<const AlignedMap> soil_map_;
     std::vector<std::uint32_t> first_profile_horizon_;
     std::vector<ProfileHorizon> profile_horizons_;
+    std::vector<float> profile_base_m_;
     std::vector<SoilSummary> summaries_;
 };
 

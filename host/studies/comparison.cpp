@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <set>
+#include <utility>
+
 #include "host/ledger/ledger.hpp"
 
 namespace peatvox {
@@ -16,6 +19,17 @@ void GroupTotal::add(const StoredRow& row, const std::string& quantity, double s
     const bool is_mean = quantity.ends_with("_mm") || quantity == "oxidation_share";
     sum_ += share * row.values.at(quantity) * (is_mean ? weight : 1);
     weight_ += share * weight;
+    is_empty_ = is_empty_ && share == 0;
+}
+
+void GroupTotal::accumulate(const StoredRow& row, const std::string& quantity) {
+    if (std::exchange(year_, row.year) != row.year) {
+        earlier_years_ = cumulative();
+        year_sum_ = year_weight_ = 0;
+    }
+    const double weight = quantity.ends_with("_mm") ? row.values.at("area_ha") : 0;
+    year_sum_ += row.values.at(quantity) * (quantity.ends_with("_mm") ? weight : 1);
+    year_weight_ += weight;
 }
 
 Comparison::Comparison(const StoredResults& a, const StoredResults& b, std::string compared, int wanted_year,
@@ -47,12 +61,41 @@ Comparison::Comparison(const StoredResults& a, const StoredResults& b, std::stri
     years = both.years_for(year, earliest);
     first_year = both.is_whole_cycle(years) ? summaries[0].front().year : years.first;
     first_years = {first_year, first_year + years.count() - 1};
+    if (!quantity.ends_with("_ha") && quantity != "oxidation_share") cumulative_years = {earliest, year};
+    is_cumulative_by_part = cumulative_years.has_value();
+    std::string lacking;
     for (const int side : {0, 1}) {
-        for (const StoredRow& row : runs[side]->rows("totals.csv", years.first, years.last)) {
-            for (Pair* pair :
-                 {&by_land_use[row.land_use], &by_region[row.region], &by_both[{row.region, row.land_use}], &total})
-                (*pair)[side].add(row, quantity, 1.0 / years.count());
+        const auto take = [&](const StoredRow& row, std::initializer_list<Pair*> pairs) {
+            for (Pair* pair : pairs) {
+                GroupTotal& own = (*pair)[side];
+                own.add(row, quantity, row.year >= years.first && row.year <= years.last ? 1.0 / years.count() : 0);
+                if (row.year >= earliest && row.year <= year) own.accumulate(row, quantity);
+            }
+        };
+        for (const StoredRow& row : summaries[side]) take(row, {&total});
+        std::set<int> seen;
+        if (runs[side]->has("totals.csv")) {
+            runs[side]->for_each_row("totals.csv", earliest, std::max(year, years.last),
+                                     {quantity, "area_ha", "subsidence_mm"}, [&](const StoredRow& row) {
+                                         seen.insert(row.year);
+                                         take(row, {&by_land_use[row.land_use], &by_region[row.region],
+                                                    &by_both[{row.region, row.land_use}]});
+                                     });
         }
+        const auto has_all = [&](int from, int to) {
+            return std::distance(seen.lower_bound(from), seen.upper_bound(to)) == to - from + 1;
+        };
+        is_cumulative_by_part = is_cumulative_by_part && has_all(earliest, year);
+        if (!has_all(years.first, years.last)) lacking = runs[side]->folder();
+    }
+    if (!lacking.empty()) {
+        reporter.warn(
+            fmt::format("{}: has no totals by region and land use {}, so only the whole is compared. Widen "
+                        "output.tables or output.table_years.",
+                        lacking, years.when()));
+        by_land_use.clear();
+        by_region.clear();
+        by_both.clear();
     }
     GroupTotal first;
     for (const StoredRow& row : summaries[0]) {

@@ -15,10 +15,19 @@ public:
     /// `share` is the row's weight in a mean over years.
     void add(const StoredRow& row, const std::string& quantity, double share = 1);
     [[nodiscard]] double value() const { return weight_ > 0 ? sum_ / weight_ : sum_; }
+    [[nodiscard]] bool is_empty() const { return is_empty_; }
+    /// For rows of several years: each year's value, added up.
+    void accumulate(const StoredRow& row, const std::string& quantity);
+    [[nodiscard]] double cumulative() const {
+        return earlier_years_ + (year_weight_ > 0 ? year_sum_ / year_weight_ : year_sum_);
+    }
 
 private:
     double sum_ = 0;
     double weight_ = 0;
+    bool is_empty_ = true;
+    int year_ = 0;
+    double earlier_years_ = 0, year_sum_ = 0, year_weight_ = 0;
 };
 
 /// Two runs in one year, or where the weather differs between years, as the mean of some around it.
@@ -37,6 +46,10 @@ struct Comparison {
     double first_value;     ///< of run A: what a target is set against
     YearRange years;        ///< of which the pairs are the mean
     YearRange first_years;  ///< the same for `first_value`: the run's first, or `years` if the weather does not repeat
+    /// Of the pairs' cumulative values: from the first year that both have up to `year`. None if the quantity is no
+    /// flow.
+    std::optional<YearRange> cumulative_years;
+    bool is_cumulative_by_part = false;  ///< or else for the total alone, as the totals lack years
 };
 
 }  // namespace peatvox

@@ -65,8 +65,12 @@ struct MemberTable {
 class TableJoiner {
 public:
     TableJoiner(std::string name, std::size_t members, const std::function<std::string(std::size_t)>& member_path,
-                bool is_synthetic)
-        : name_(std::move(name)), members_(members), member_path_(member_path), is_synthetic_(is_synthetic) {
+                bool is_synthetic, bool is_dutch)
+        : name_(std::move(name)),
+          members_(members),
+          member_path_(member_path),
+          is_synthetic_(is_synthetic),
+          is_dutch_(is_dutch) {
         for (std::size_t member = 0; member < members; ++member) {
             const MemberTable table = MemberTable::load(member_path(member), name_);
             for (const std::string& column : table.columns) {
@@ -89,12 +93,12 @@ public:
         const std::string scratch_path = members_path + ".values";
         write_members(members_path, scratch_path, reporter);
         const std::string name = name_ == "summary" ? "summary_percentiles.csv" : "percentiles.csv";
-        TextWriter pooled(folder.draft(name));
+        TextWriter pooled(folder.draft(name), is_dutch_);
         pooled.write(header("", ",percentile"));
         write_percentiles(pooled, "", 0, members_, scratch_path);
         pooled.close();
         if (members.combination_count() > 1) {
-            TextWriter apart(folder.draft("sweep_" + name));
+            TextWriter apart(folder.draft("sweep_" + name), is_dutch_);
             apart.write(header(fmt::format("combination{},", key_cells(members.swept(0))).c_str(), ",percentile"));
             for (std::size_t combination = 0; combination < members.combination_count(); ++combination) {
                 write_percentiles(apart, fmt::format("{}{},", combination + 1, value_cells(members.swept(combination))),
@@ -119,7 +123,7 @@ private:
     }
 
     void write_members(const std::string& path, const std::string& scratch_path, Reporter& reporter) const {
-        TextWriter file(path);
+        TextWriter file(path, is_dutch_);
         TextWriter scratch(scratch_path);
         file.write(header("member,", ""));
         for (std::size_t member = 0; member < members_; ++member) {
@@ -188,7 +192,7 @@ private:
     std::string name_;
     std::size_t members_;
     const std::function<std::string(std::size_t)>& member_path_;
-    bool is_synthetic_;
+    bool is_synthetic_, is_dutch_;
     std::vector<std::string> columns_, labels_;
     std::map<MemberTable::Key, std::size_t> rows_;
 };
@@ -231,9 +235,10 @@ std::vector<std::string> ensemble_table_names(const Members& members) {
 
 void write_ensemble_tables(const Members& members, const std::function<std::string(std::size_t)>& member_path,
                            bool is_synthetic, OutputFolder& folder, Reporter& reporter) {
+    const bool is_dutch = OutputSettings(members.scenario(0)).is_dutch;
     for (const char* name : {"totals", "summary"})
-        TableJoiner(name, members.count(), member_path, is_synthetic).write(members, folder, reporter);
-    TextWriter file(folder.draft("members.csv"));
+        TableJoiner(name, members.count(), member_path, is_synthetic, is_dutch).write(members, folder, reporter);
+    TextWriter file(folder.draft("members.csv"), is_dutch);
     for (std::size_t member = 0; member < members.count(); ++member) {
         const json settings = members.settings(member);
         if (member == 0) file.write("member" + key_cells(settings) + header_end(is_synthetic));

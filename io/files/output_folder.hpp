@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,10 @@ public:
 
     /// Before any work: throws InputError if results with these names would cost a file that the guard keeps.
     void claim(const std::vector<std::string>& names, const FileGuard& guard);
+    /// Has the results go without a file of this name, as the user's own is in its place.
+    void spare(const std::string& name) { spared_.insert(name); }
+    [[nodiscard]] bool spares(const std::string& name) const { return spared_.contains(name); }
+    [[nodiscard]] const std::string& path() const { return folder_; }
     [[nodiscard]] bool is_claimed() const { return is_claimed_; }
 
     /// Where to write the result that will have this name.
@@ -38,6 +43,7 @@ private:
     std::string folder_;
     std::string drafts_;
     std::vector<std::string> names_;
+    std::set<std::string> spared_;
     int lock_ = -1;
     bool is_claimed_ = false;
 };

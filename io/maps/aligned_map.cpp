@@ -14,16 +14,6 @@ std::unique_ptr<Sampler> open_one_map(const Source& source, const Grid& grid, Fi
     return raster ? raster_sampler(std::move(raster)) : polygon_sampler(source, grid, use);
 }
 
-/// Maps of numbers are laid over each other later, each in its own unit.
-std::unique_ptr<Sampler> open_sampler(const Source& source, const Grid& grid, FieldUse use, Reporter& reporter) {
-    std::vector<std::unique_ptr<Sampler>> layers;
-    for (const Source& own : use == FieldUse::numbers ? std::vector{source} : source.in_turn())
-        layers.push_back(open_one_map(own, grid, use));
-    auto sampler = layers.size() == 1 ? std::move(layers.front()) : layered_sampler(std::move(layers), use);
-    sampler->warn(grid, reporter);
-    return sampler;
-}
-
 /// The sample points of one cell within its tile's.
 struct CellPoints {
     std::uint32_t cell;
@@ -51,8 +41,10 @@ void for_each_cell(const Cells& cells, const Grid& tile, int per_side, Visit vis
     for (int row = 0; row < tile.rows; ++row) {
         for (int column = 0; column < tile.columns; ++column) {
             const std::uint32_t cell = cells.at(first_column + column, first_row + row);
-            if (cell != Cells::none)
-                visit(CellPoints{cell, (row * row_length + column) * per_side, row_length, per_side});
+            if (cell == Cells::none) continue;
+            const std::uint32_t end = cells.is_piece(cell) ? cells.pieces_of(cell).second : cell + 1;
+            for (std::uint32_t piece = cell; piece < end; ++piece)
+                visit(CellPoints{piece, (row * row_length + column) * per_side, row_length, per_side});
         }
     }
 }
@@ -95,17 +87,21 @@ private:
 
 class ShareCounter {
 public:
-    ShareCounter(const Cells& cells, Sampler* base, Sampler* overlay)
-        : cells_(cells), base_(base), overlay_(overlay), labels_(map_.labels), runs_(cells.size()) {}
+    /// A piece of a cell counts the points that lie in its own polygon of `borders`.
+    ShareCounter(const Cells& cells, Sampler* base, Sampler* overlay, Sampler* borders = nullptr)
+        : cells_(cells), base_(base), overlay_(overlay), borders_(borders), labels_(map_.labels), runs_(cells.size()) {}
 
     AlignedMap count(Reporter& reporter) {
         const int base_points = base_ == nullptr ? 1 : base_->points_per_side(cells_.grid(), Sampling::shares);
         const int overlay_points = overlay_ == nullptr ? 1 : overlay_->points_per_side(cells_.grid(), Sampling::shares);
-        const int joint_points = (overlay_points + base_points - 1) / base_points * base_points;
+        const int border_points = borders_ == nullptr ? 1 : borders_->points_per_side(cells_.grid(), Sampling::shares);
+        const int joint_points =
+            (std::max(overlay_points, border_points) + base_points - 1) / base_points * base_points;
         for_each_tile(cells_, joint_points, reporter, [&](const Grid& tile) {
             const bool is_overlaid =
                 overlay_ != nullptr && overlay_->sample(points_of(tile, joint_points), overlay_values_);
-            const int per_side = is_overlaid ? joint_points : base_points;
+            if (borders_ != nullptr) borders_->sample(points_of(tile, joint_points), border_values_);
+            const int per_side = is_overlaid || borders_ != nullptr ? joint_points : base_points;
             if (base_ != nullptr) base_->sample(points_of(tile, per_side), base_values_);
             for_each_cell(cells_, tile, per_side, [&](const CellPoints& points) { count_cell(points, is_overlaid); });
         });
@@ -122,9 +118,30 @@ public:
     bool has_overlay = false;
 
 private:
+    /// Those in the same polygon as the piece's inner point, or for a sliver the nearest to that.
+    const std::vector<std::size_t>& points_in_piece(const CellPoints& points) {
+        const Grid& grid = cells_.grid();
+        const Point inner = cells_.centre(points.cell);
+        const Point middle = grid.centre(cells_.indices()[points.cell]);
+        const double own = borders_->value_at(inner);
+        chosen_.clear();
+        points.each([&](std::size_t point) {
+            if (border_values_[point] == own || (std::isnan(own) && std::isnan(border_values_[point])))
+                chosen_.push_back(point);
+        });
+        const auto step = [&](double off_m) {
+            return static_cast<std::size_t>(
+                std::clamp(points.per_side * (0.5 + off_m / grid.cell_m), 0.0, points.per_side - 1.0));
+        };
+        if (chosen_.empty())
+            chosen_.push_back(points.first + step(inner.y_m - middle.y_m) * points.row_length +
+                              step(inner.x_m - middle.x_m));
+        return chosen_;
+    }
+
     void count_cell(const CellPoints& points, bool is_overlaid) {
         tallies_.clear();
-        points.each([&](std::size_t point) {
+        const auto count_point = [&](std::size_t point) {
             const bool from_overlay = is_overlaid && overlay_values_[point] > 0;  // in a raster 0 is "no reserve"
             const double base_value = base_ == nullptr ? 0 : base_values_[point];
             has_base |= !std::isnan(base_value);
@@ -133,13 +150,17 @@ private:
             const auto tally = std::ranges::find_if(
                 tallies_, [&](const Tally& seen) { return seen.value == value && seen.from_overlay == from_overlay; });
             ++(tally == tallies_.end() ? tallies_.emplace_back(Tally{value, from_overlay, 0}) : *tally).count;
-        });
+        };
+        const bool is_piece = borders_ != nullptr && cells_.is_piece(points.cell);
+        is_piece ? void(std::ranges::for_each(points_in_piece(points), count_point)) : points.each(count_point);
+        const auto all =
+            static_cast<float>(is_piece ? chosen_.size() : static_cast<std::size_t>(points.per_side) * points.per_side);
         runs_[points.cell] = {codes_.size(), tallies_.size()};
         for (const Tally& tally : tallies_) {
             const Sampler* from = tally.from_overlay ? overlay_ : base_;
             has_overlay |= tally.from_overlay;
             codes_.push_back(from == nullptr ? labels_.code("") : labels_.code(*from, tally.value, tally.from_overlay));
-            shares_.push_back(static_cast<float>(tally.count) / static_cast<float>(points.per_side * points.per_side));
+            shares_.push_back(static_cast<float>(tally.count) / all);
         }
     }
 
@@ -151,12 +172,14 @@ private:
     const Cells& cells_;
     Sampler* base_;
     Sampler* overlay_;
+    Sampler* borders_;
     AlignedMap map_;
     Labels labels_;
     std::vector<std::pair<std::uint32_t, std::uint32_t>> runs_;
     std::vector<std::uint32_t> codes_;
     std::vector<float> shares_;
-    std::vector<double> base_values_, overlay_values_;
+    std::vector<double> base_values_, overlay_values_, border_values_;
+    std::vector<std::size_t> chosen_;
     std::vector<Tally> tallies_;
 };
 
@@ -187,7 +210,7 @@ AlignedMap raster_extents(Sampler& sampler, const Cells& cells, Reporter& report
 
 /// The grid's own lattice, over this box and the Netherlands at most.
 Grid lattice_over(const Grid& grid, const Box& box) {
-    constexpr Box country{-10'000, 290'000, 300'000, 630'000};
+    const Box& country = around_the_country;
     const auto steps = [&](int side) {
         const double at_m = std::clamp(box[side], std::min(country[side % 2], grid.box()[side % 2]),
                                        std::max(country[side % 2 + 2], grid.box()[side % 2 + 2]));
@@ -213,6 +236,15 @@ AlignedMap AlignedMap::subset(const std::vector<std::uint32_t>& cells) const {
     return part;
 }
 
+std::unique_ptr<Sampler> open_sampler(const Source& source, const Grid& grid, FieldUse use, Reporter& reporter) {
+    std::vector<std::unique_ptr<Sampler>> layers;
+    for (const Source& own : use == FieldUse::numbers ? std::vector{source} : source.in_turn())
+        layers.push_back(open_one_map(own, grid, use));
+    auto sampler = layers.size() == 1 ? std::move(layers.front()) : layered_sampler(std::move(layers), use);
+    sampler->warn(grid, reporter);
+    return sampler;
+}
+
 std::string missed_area(const Source& source, const Sampler& sampler, const Cells& cells) {
     if (const std::string cause = sampler.why_blank(cells.grid()); !cause.empty())
         return fmt::format("{}: {} has no data on any cell: {}.", source.place, source.path, cause);
@@ -229,6 +261,10 @@ std::vector<float> cell_means(Sampler& sampler, const Cells& cells, Sampling sam
     for_each_tile(cells, per_side, reporter, [&](const Grid& tile) {
         if (!sampler.sample(points_of(tile, per_side), values)) return;
         for_each_cell(cells, tile, per_side, [&](const CellPoints& points) {
+            if (per_side == 1 && cells.is_piece(points.cell)) {
+                means[points.cell] = static_cast<float>(sampler.value_at(cells.centre(points.cell)));
+                return;
+            }
             double sum = 0;
             int count = 0;
             points.each([&](std::size_t point) {
@@ -243,6 +279,13 @@ std::vector<float> cell_means(Sampler& sampler, const Cells& cells, Sampling sam
 }
 
 AlignedMap align_values(const Source& source, const Cells& cells, Reporter& reporter) {
+    if (source.derive == "spacing") {
+        AlignedMap map{line_spacings_m(source, cells, reporter)};
+        if (std::ranges::any_of(map.values, [](float value) { return !std::isnan(value); })) return map;
+        throw BlankMap(
+            fmt::format("{}: no cell has lines of {} on both sides within 500 m. Check its layer and extent.",
+                        source.place, source.path));
+    }
     const auto sampler = open_sampler(source, cells.grid(), FieldUse::numbers, reporter);
     AlignedMap map{.values = cell_means(*sampler, cells, Sampling::mean, reporter), .unit = sampler->unit};
     if (std::ranges::all_of(map.values, [](float value) { return std::isnan(value); }))
@@ -258,7 +301,9 @@ AlignedMap align_classes(const Source& source, FieldUse use, const Cells& cells,
     for_each_tile(cells, 1, reporter, [&](const Grid& tile) {
         if (!sampler->sample(tile, values)) return;
         for_each_cell(cells, tile, 1, [&](const CellPoints& points) {
-            if (!std::isnan(values[points.first])) map.codes[points.cell] = labels.code(*sampler, values[points.first]);
+            const double value =
+                cells.is_piece(points.cell) ? sampler->value_at(cells.centre(points.cell)) : values[points.first];
+            if (!std::isnan(value)) map.codes[points.cell] = labels.code(*sampler, value);
         });
     });
     if (map.labels.empty()) throw BlankMap(missed_area(source, *sampler, cells));
@@ -281,8 +326,7 @@ AlignedMap class_extents(const Source& source, const Cells& cells, const std::op
     for (const auto& [value, area_m2, around] : outlines) {
         add_extent(map, labels.code(*sampler, value), area_m2 / 1e4,
                    {(around[0] + around[2]) / 2, (around[1] + around[3]) / 2});
-        all = {std::min(all[0], around[0]), std::min(all[1], around[1]), std::max(all[2], around[2]),
-               std::max(all[3], around[3])};
+        all = around_both(all, around);
     }
     std::vector<double> values;
     std::vector<std::size_t> counts(map.labels.size());
@@ -299,11 +343,13 @@ AlignedMap class_extents(const Source& source, const Cells& cells, const std::op
     return map;
 }
 
-AlignedMap align_shares(const Source* base, const Source* overlay, const Cells& cells, Reporter& reporter) {
+AlignedMap align_shares(const Source* base, const Source* overlay, const Cells& cells, Reporter& reporter,
+                        const Source* borders) {
     const auto base_sampler = base == nullptr ? nullptr : open_sampler(*base, cells.grid(), FieldUse::names, reporter);
     const auto overlay_sampler =
         overlay == nullptr ? nullptr : open_sampler(*overlay, cells.grid(), FieldUse::names, reporter);
-    ShareCounter counter(cells, base_sampler.get(), overlay_sampler.get());
+    const auto border_sampler = borders == nullptr ? nullptr : polygon_sampler(*borders, cells.grid(), FieldUse::names);
+    ShareCounter counter(cells, base_sampler.get(), overlay_sampler.get(), border_sampler.get());
     AlignedMap map = counter.count(reporter);
     if (base != nullptr && !counter.has_base) throw BlankMap(missed_area(*base, *base_sampler, cells));
     if (overlay != nullptr && !counter.has_overlay) reporter.warn(missed_area(*overlay, *overlay_sampler, cells));

@@ -29,6 +29,9 @@ public:
     using InputError::InputError;
 };
 
+/// Of classes it lays the maps of a list over each other. Maps of numbers are laid later, each in its own unit.
+std::unique_ptr<Sampler> open_sampler(const Source& source, const Grid& grid, FieldUse use, Reporter& reporter);
+
 /// Says why a map has no data on any cell.
 std::string missed_area(const Source& source, const Sampler& sampler, const Cells& cells);
 
@@ -50,7 +53,8 @@ enum Row : int { area_ha, without_cells_ha, x_m, y_m, rows };
 AlignedMap class_extents(const Source& source, const Cells& cells, const std::optional<Box>& box, Reporter& reporter);
 
 /// The area shares of classes. Where `overlay` has a class, that counts instead. Either may be null; without
-/// `base`, what the overlay leaves has the empty label.
-AlignedMap align_shares(const Source* base, const Source* overlay, const Cells& cells, Reporter& reporter);
+/// `base`, what the overlay leaves has the empty label. `borders` are the polygons that have split the cells.
+AlignedMap align_shares(const Source* base, const Source* overlay, const Cells& cells, Reporter& reporter,
+                        const Source* borders = nullptr);
 
 }  // namespace peatvox

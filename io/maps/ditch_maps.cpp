@@ -64,6 +64,7 @@ std::vector<float> line_lengths_m(const Source& source, const Cells& cells, Repo
         reporter.warn(fmt::format("{}: {} lines of {} have the width 0, and take no land.", source.place, without_width,
                                   source.path));
     for (const std::string& warning : layer.warnings) reporter.warn(warning);
+    cells.spread_over_pieces(sums);
     return sums;
 }
 
@@ -72,16 +73,10 @@ std::vector<float> polygon_shares(const Source& source, const Cells& cells, Repo
     std::vector<float> shares(cells.size());
     std::vector<MapPolygon> polygons;
     layer.for_each_part(2, [&](const OGRFeature& /*feature*/, std::unique_ptr<OGRGeometry> shape) {
-        double sign = 1;  // the first ring is the outline, and the others are holes
-        for (const OGRLinearRing* ring : *shape->toPolygon()) {
-            std::vector<Point> points;
-            for (const OGRPoint& point : *ring) points.push_back({point.getX(), point.getY()});
-            for_each_overlap(points, cells.grid(), [&](int column, int row, double share) {
-                if (cells.at(column, row) != Cells::none)
-                    shares[cells.at(column, row)] += static_cast<float>(sign * share);
-            });
-            sign = -1;
-        }
+        for_each_overlap(rings_of(*shape->toPolygon()), cells.grid(), [&](const Overlap& part) {
+            if (const std::uint32_t cell = cells.at(part.column, part.row); cell != Cells::none)
+                shares[cell] += static_cast<float>(part.share);
+        });
         OGREnvelope envelope;
         shape->getEnvelope(&envelope);
         polygons.push_back({std::move(shape), envelope, 0});
@@ -93,6 +88,7 @@ std::vector<float> polygon_shares(const Source& source, const Cells& cells, Repo
     for (const std::string& warning : layer.warnings) {
         if (!warning.empty()) reporter.warn(warning);
     }
+    cells.spread_over_pieces(shares);
     return shares;
 }
 

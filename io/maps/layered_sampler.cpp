@@ -35,6 +35,14 @@ public:
         return is_near;
     }
 
+    double value_at(Point point) override {
+        for (std::size_t layer = 0; layer < layers_.size(); ++layer) {
+            const double own = layers_[layer]->value_at(point);
+            if (!std::isnan(own) && (own != 0 || layer + 1 == layers_.size())) return number_of(layer, own);
+        }
+        return NAN;
+    }
+
     [[nodiscard]] std::string label(double value) const override { return labels_[static_cast<std::size_t>(value)]; }
     void warn(const Grid& grid, Reporter& reporter) const override {
         for (const auto& layer : layers_) layer->warn(grid, reporter);

@@ -6,21 +6,32 @@
 
 #include "base/text.hpp"
 #include "io/files/encoding.hpp"
+#include "io/maps/box_index.hpp"
 #include "io/maps/vector_layer.hpp"
 
 namespace peatvox {
 namespace {
+
+/// The short side of the rectangle with the same area and outline. A rounder shape counts as a square.
+double width_m(const OGRPolygon& polygon) {
+    const double area_m2 = polygon.get_Area();
+    const double outline_m = polygon.getExteriorRing()->get_Length();
+    const double slender_m2 = outline_m * outline_m - 16 * area_m2;
+    constexpr double narrowest_m = 1;
+    return std::max(slender_m2 > 0 ? (outline_m - std::sqrt(slender_m2)) / 4 : std::sqrt(area_m2), narrowest_m);
+}
 
 class PolygonSampler final : public Sampler {
 public:
     PolygonSampler(const Source& source, const Grid& grid, FieldUse use) : source_(source), use_(use) {
         VectorLayer layer(source, grid);
         extent = layer.extent;
-        const int field = use == FieldUse::identity && source.field.empty() ? -1 : layer.field(use);
+        const int field =
+            (use == FieldUse::identity && source.field.empty()) || !source.derive.empty() ? -1 : layer.field(use);
         layer.for_each_part(2, [&](const OGRFeature& feature, std::unique_ptr<OGRGeometry> shape) {
             auto value = static_cast<double>(labels_.size());
             if (use == FieldUse::numbers) {
-                value = layer.number(feature, field);
+                value = field < 0 ? width_m(*shape->toPolygon()) : layer.number(feature, field);
             } else {
                 labels_.emplace_back(
                     trimmed(field < 0 ? std::to_string(feature.GetFID()) : as_utf8(feature.GetFieldAsString(field))));
@@ -64,8 +75,9 @@ public:
 
     bool sample(const Grid& points, std::vector<double>& values) override {
         const Box box = points.box();
-        if (box[1] != band_south_m_) {
+        if (box[1] != band_south_m_ || box[3] != band_north_m_) {
             band_south_m_ = box[1];
+            band_north_m_ = box[3];
             band_.clear();
             for (const MapPolygon& polygon : polygons_) {
                 if (polygon.envelope.MaxY >= box[1] && polygon.envelope.MinY <= box[3]) band_.push_back(&polygon);
@@ -96,6 +108,21 @@ public:
         return true;
     }
 
+    double value_at(Point point) override {
+        if (!index_) index_.emplace(boxes_of(polygons_));
+        prepared_.resize(polygons_.size());
+        OGRPoint place(point.x_m, point.y_m);
+        std::vector<std::size_t> near = index_->meeting({point.x_m, point.y_m, point.x_m, point.y_m});
+        std::ranges::reverse(near);
+        for (const std::size_t number : near) {
+            OGRPreparedGeometryUniquePtr& shape = prepared_[number];
+            if (!shape) shape.reset(OGRCreatePreparedGeometry(OGRGeometry::ToHandle(polygons_[number].shape.get())));
+            if (shape && OGRPreparedGeometryIntersects(shape.get(), OGRGeometry::ToHandle(&place)) != 0)
+                return polygons_[number].value;
+        }
+        return NAN;
+    }
+
     [[nodiscard]] std::string label(double value) const override { return labels_[static_cast<std::size_t>(value)]; }
 
     [[nodiscard]] std::vector<Outline> outlines() const override {
@@ -116,7 +143,9 @@ private:
     std::vector<MapPolygon> polygons_;
     std::vector<std::string> labels_{""};  ///< from 1, as a raster's classes are
     std::vector<const MapPolygon*> band_;  ///< those that the current row of tiles can touch
-    double band_south_m_ = NAN;
+    double band_south_m_ = NAN, band_north_m_ = NAN;
+    std::optional<BoxIndex> index_;
+    std::vector<OGRPreparedGeometryUniquePtr> prepared_;
 };
 
 }  // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <string>
 #include <vector>
@@ -19,6 +20,11 @@ public:
     [[nodiscard]] virtual int points_per_side(const Grid& grid, Sampling sampling) const = 0;
     /// One value per point, row by row from the south-west; NaN for no data. False if the map is nowhere near.
     virtual bool sample(const Grid& points, std::vector<double>& values) = 0;
+    /// The same at one point.
+    virtual double value_at(Point point) {
+        std::vector<double> values;
+        return sample({point.x_m - 0.005, point.y_m - 0.005, 0.01, 1, 1}, values) ? values.front() : NAN;
+    }
     /// What a sampled value stands for, when the map holds classes.
     [[nodiscard]] virtual std::string label(double value) const = 0;
 
@@ -41,7 +47,8 @@ public:
 std::unique_ptr<Sampler> raster_sampler(std::unique_ptr<Raster> raster);
 
 enum class FieldUse { numbers, names, identity };
-/// With `identity`, each polygon is its own class unless a field is named.
+/// With `identity`, each polygon is its own class unless a field is named. With `source.derive`, its number is its
+/// width.
 std::unique_ptr<Sampler> polygon_sampler(const Source& source, const Grid& grid, FieldUse use);
 
 /// Metres of line in each cell, each times its value of `source.field` if that is given.
@@ -53,6 +60,9 @@ inline std::vector<float> line_lengths_m(const Source& source, const Cells& cell
 
 /// The share of each cell that the polygons cover.
 std::vector<float> polygon_shares(const Source& source, const Cells& cells, Reporter& reporter);
+
+/// The distance between the lines on either side of each cell; NaN where one side has none near.
+std::vector<float> line_spacings_m(const Source& source, const Cells& cells, Reporter& reporter);
 
 /// Of classes: at each point, the first of the maps that has one.
 std::unique_ptr<Sampler> layered_sampler(std::vector<std::unique_ptr<Sampler>> layers, FieldUse use);

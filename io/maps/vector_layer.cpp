@@ -201,6 +201,22 @@ void VectorLayer::for_each_part(int dimension, const Visit& visit) {
     }
 }
 
+std::vector<Box> boxes_of(const std::vector<MapPolygon>& polygons) {
+    std::vector<Box> boxes(polygons.size());
+    std::ranges::transform(polygons, boxes.begin(), &MapPolygon::box);
+    return boxes;
+}
+
+Rings rings_of(const OGRPolygon& polygon) {
+    Rings rings;
+    for (const OGRLinearRing* ring : polygon) {
+        std::vector<Point>& points = rings.emplace_back();
+        for (int index = 0; index < ring->getNumPoints(); ++index)
+            points.push_back({ring->getX(index), ring->getY(index)});
+    }
+    return rings;
+}
+
 std::string overlap_warning(const Source& source, const std::vector<MapPolygon>& polygons,
                             const std::function<bool(const MapPolygon&, const MapPolygon&)>& is_harmless,
                             const char* consequence) {

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "base/overlap.hpp"
 #include "io/maps/gdal_support.hpp"
 #include "io/maps/sampler.hpp"
 
@@ -45,7 +46,12 @@ struct MapPolygon {
     std::unique_ptr<OGRGeometry> shape;
     OGREnvelope envelope;
     double value;
+
+    [[nodiscard]] Box box() const { return {envelope.MinX, envelope.MinY, envelope.MaxX, envelope.MaxY}; }
 };
+
+std::vector<Box> boxes_of(const std::vector<MapPolygon>& polygons);
+Rings rings_of(const OGRPolygon& polygon);
 
 /// A warning if polygons overlap by more than slivers, or else nothing. Pairs for which `is_harmless` holds do not
 /// count.

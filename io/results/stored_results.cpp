@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <filesystem>
 #include <fstream>
 
 #include "base/diagnostics.hpp"
@@ -55,30 +57,50 @@ std::vector<std::string> StoredResults::files() const {
     return paths;
 }
 
-std::vector<StoredRow> StoredResults::rows(const std::string& file, int first_year, int last_year) const {
-    Table table(folder_ + "/" + file, {"year"});
+bool StoredResults::has(const std::string& file) const {
+    const nlohmann::json files = record_.value("files", nlohmann::json::array());
+    return std::filesystem::exists(folder_ + "/" + file) &&
+           (files.empty() || std::ranges::count(files, nlohmann::json(file)) > 0);
+}
+
+void StoredResults::for_each_row(const std::string& file, int first_year, int last_year,
+                                 const std::vector<std::string>& columns,
+                                 const std::function<void(const StoredRow&)>& visit) const {
+    if (!has(file))
+        throw InputError(fmt::format("{}: has no {}. Run the scenario again, without leaving it out of output.tables.",
+                                     folder_, file));
+    Table table(folder_ + "/" + file, {"year|last_year"});
     table.allow_any_length();
-    const std::size_t year_column = table.column("year");
+    const std::size_t year_column = table.column("year|last_year");
     const auto combination = table.find("combination");  // the swept keys follow it, up to the year
-    std::vector<StoredRow> found;
+    StoredRow row;
+    std::vector<std::pair<std::size_t, std::string*>> texts;
+    std::vector<std::size_t> numbers;
+    for (std::size_t column = combination ? year_column : 0; column < table.header().size(); ++column) {
+        const std::string& name = table.header()[column];
+        std::string* text = name == "region"     ? &row.region
+                            : name == "land_use" ? &row.land_use
+                            : name == "method"   ? &row.method
+                                                 : nullptr;
+        if (text != nullptr) texts.emplace_back(column, text);
+        if (text == nullptr && (columns.empty() || std::ranges::count(columns, name) > 0)) numbers.push_back(column);
+    }
     while (table.next()) {
-        StoredRow row{table.integer(year_column, 1, 9999)};
+        row.year = table.integer(year_column, 1, 9999);
         if (first_year != 0 && (row.year < first_year || row.year > last_year)) continue;
         if (combination) row.combination = table.integer(*combination, 1, 1'000'000);
-        for (std::size_t column = combination ? year_column : 0; column < table.header().size(); ++column) {
-            const std::string& name = table.header()[column];
-            std::string* text = name == "region"     ? &row.region
-                                : name == "land_use" ? &row.land_use
-                                : name == "method"   ? &row.method
-                                                     : nullptr;
-            if (text != nullptr) {
-                *text = plain_text(table.text(column));
-            } else if (const auto value = table.optional_number(column)) {
-                row.values[name] = *value;
-            }
+        for (const auto& [column, text] : texts) *text = plain_text(table.text(column));
+        for (const std::size_t column : numbers) {
+            const auto value = table.optional_number(column);
+            value ? void(row.values[table.header()[column]] = *value) : void(row.values.erase(table.header()[column]));
         }
-        found.push_back(std::move(row));
+        visit(row);
     }
+}
+
+std::vector<StoredRow> StoredResults::rows(const std::string& file, int first_year, int last_year) const {
+    std::vector<StoredRow> found;
+    for_each_row(file, first_year, last_year, {}, [&](const StoredRow& row) { found.push_back(row); });
     return found;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <nlohmann/json.hpp>
 #include <string>
@@ -35,6 +36,10 @@ public:
         return rows(file, year, year);
     }
     [[nodiscard]] std::vector<StoredRow> rows(const std::string& file, int first_year, int last_year) const;
+    /// Without holding them. Only the named columns of numbers are read, or all if none is named.
+    void for_each_row(const std::string& file, int first_year, int last_year, const std::vector<std::string>& columns,
+                      const std::function<void(const StoredRow&)>& visit) const;
+    [[nodiscard]] bool has(const std::string& file) const;
     /// False under `ledger.wet_habitats = "factor"`, and for the releases that had no other rule.
     [[nodiscard]] bool follows_wetness() const;
     /// Its own, and the inputs that it was made from.

@@ -87,6 +87,8 @@ ForcingSettings::ForcingSettings(const Scenario& scenario)
       weather_factors{scenario.schedule("climate.winter_rain_factor"), scenario.schedule("climate.summer_rain_factor"),
                       scenario.schedule("climate.winter_evaporation_factor"),
                       scenario.schedule("climate.summer_evaporation_factor")},
+      climate_table(scenario.text("climate.table")),
+      climate_reference_year(scenario.integer("climate.reference_year")),
       weather_years(scenario.integers("weather.years")),
       idle(idle_settings(scenario)),
       idle_without_forest(idle_forest_settings(scenario)) {

@@ -46,6 +46,8 @@ struct ForcingSettings {
     Schedule warming_c;
     /// On winter rain, summer rain, winter evaporation and summer evaporation.
     std::array<Schedule, 4> weather_factors;
+    std::string climate_table;
+    int climate_reference_year;
     std::vector<int> weather_years;
     std::vector<MeasureAmounts> measures;
     /// A warning for each setting that does nothing in this run, and would pass for a measure without effect.

@@ -88,6 +88,7 @@ void check_water_keys(const Scenario& scenario, IdleKeys& idle) {
     idle.if_overridden(mode == WaterMode::series && scenario.has("groundwater.years") &&
                            !scenario.has("weather.knmi") && !scenario.has("weather.csv"),
                        "weather.years", "groundwater.years goes before it");
+    idle.if_overridden(!scenario.has("climate.table"), "climate.reference_year", "it needs climate.table");
     idle.if_overridden(mode == WaterMode::ditch, "climate.mean_c", "in ditch mode the weather gives the temperature");
     idle.if_overridden(!scenario.has("groundwater.level_areas") && !scenario.has("atlantis.stage_indexation"),
                        "groundwater.level_percentile", "there are no level areas");
@@ -121,6 +122,11 @@ void check_soil_keys(const Scenario& scenario, IdleKeys& idle) {
     idle.if_overridden(!scenario.has("subsurface.soil_map"), "subsurface.soil_profiles subsurface.soil_horizons",
                        "it needs subsurface.soil_map");
 
+    idle.if_given(scenario.has("subsurface.geotop")
+                      ? !scenario.flag("subsurface.fill_from_soil_map")
+                      : scenario.has("subsurface.profile") || scenario.has("subsurface.atlantis"),
+                  "subsurface.peat_thickness_m", "it serves the columns that come from the soil map alone");
+
     const bool is_atlantis_law = scenario.text("oxidation.law") == "atlantis";
     idle.if_given(is_atlantis_law, "climate.warming_c", fixed_rate);
     idle.if_overridden(is_atlantis_law,
@@ -148,7 +154,8 @@ void check_land_keys(const Scenario& scenario, IdleKeys& idle) {
     idle.if_overridden(sres != "B2", "land_use.meadowbird_raise_m", "it needs land_use.sres B2");
     idle.if_overridden(sres == "none" || sres == "B2", "land_use.marsh_raise_m", "it needs land_use.sres A1, A2 or B1");
     idle.if_overridden(!scenario.has("land_use.map"), "land_use.legend", "it needs land_use.map");
-    idle.if_overridden(!scenario.has("regions.map"), "regions.field", "it needs regions.map");
+    idle.if_overridden(!scenario.has("regions.map"), "regions.field regions.shares regions.clip",
+                       "it needs regions.map");
     idle.if_overridden(!scenario.source("regions.map").field.empty(), "regions.field",
                        "regions.map names its own field");
     idle.if_overridden(!scenario.has("habitat.target_types"), "habitat.target_legend", "it needs habitat.target_types");
@@ -228,6 +235,8 @@ std::vector<std::string> idle_in_ensemble(const Scenario& scenario) {
     const EnsembleSettings varied(scenario);
     IdleKeys idle(scenario);
     idle.if_overridden(true, "output.geotiff output.voxels", "an ensemble does not write those");
+    idle.if_given(true, "output.tables output.table_years output.table_every",
+                  "an ensemble writes all its tables for all years");
     for (const auto* keys : {varied.sweeps.get(), varied.draws.get()}) {
         for (const auto& item : keys->items()) idle.if_overridden(true, item.key().c_str(), "the ensemble varies it");
     }

@@ -47,6 +47,7 @@ Source source_from(const json& value, std::string place) {
     source.reference = value.value("reference", "");
     source.where = value.value("where", "");
     source.sql = value.value("sql", "");
+    source.derive = value.value("derive", "");
     for (const json& next : value.value("otherwise", json::array()))
         source.otherwise.push_back(source_from(next, source.place));
     if (value.contains("fill") && value["fill"].is_number()) source.fill = value["fill"].get<double>();

@@ -34,6 +34,7 @@ struct Source {
     std::string where, sql;
     std::vector<Source> otherwise;  ///< the rest of a list of maps
     bool keeps_sign = false;        ///< the user has said which way it counts, whatever the file declares
+    std::string derive;             ///< "width" or "spacing": the value comes from the geometry
 
     /// Itself without the rest of its list, and then those.
     [[nodiscard]] std::vector<Source> in_turn() const;

@@ -59,6 +59,8 @@ LandscapeSettings::LandscapeSettings(const Scenario& scenario)
       can_use_units(scenario.has("processes.parameters")),
       needs_probability(lithology_of(scenario) != Lithology::most_likely) {
     if (!is_store) files.cutting_surface = surface;
+    files.has_finer_cells = scenario.integer("subsurface.cell_m") < 100;
+    files.may_lack_voxels = scenario.flag("subsurface.fill_from_soil_map");
     for (const Point& point : scenario.points("subsurface.location")) files.location = point;
 }
 
@@ -76,6 +78,7 @@ SoilSettings::SoilSettings(const Scenario& scenario)
       soil_map(scenario, "subsurface.soil_map"),
       soil_profiles(scenario, "subsurface.soil_profiles"),
       soil_horizons(scenario, "subsurface.soil_horizons"),
+      peat_thickness_m(scenario, "subsurface.peat_thickness_m"),
       lithology(lithology_of(scenario)),
       seed(scenario.integer("subsurface.seed")),
       peat_organic_fraction(scenario.number("subsurface.peat_organic_fraction")),
@@ -96,6 +99,21 @@ RegionSettings::RegionSettings(const Scenario& scenario)
     for (Source& next : map.otherwise) {
         if (next.field.empty()) next.field = scenario.text("regions.field");
     }
+}
+
+LayoutSettings::LayoutSettings(const Scenario& scenario)
+    : cell_m(placed(scenario, &Scenario::integer, "subsurface.cell_m")),
+      fills(placed(scenario, &Scenario::flag, "subsurface.fill_from_soil_map")),
+      splits(scenario.has("regions.map") && scenario.text("regions.shares") == "area"),
+      clips(scenario.has("regions.map") && scenario.flag("regions.clip")) {
+    fills.value |= !scenario.has("subsurface.geotop") && !scenario.has("subsurface.profile") &&
+                   !scenario.has("subsurface.atlantis");
+    if (fills.value) {
+        soil_map = {scenario, "subsurface.soil_map"};
+        soil_profiles = {scenario, "subsurface.soil_profiles"};
+        soil_horizons = {scenario, "subsurface.soil_horizons"};
+    }
+    if (splits || clips) regions = RegionSettings(scenario).map;
 }
 
 CoverSettings::CoverSettings(const Scenario& scenario)

@@ -22,6 +22,7 @@ struct LandscapeSettings {
         Input cutting_surface;  ///< none for a store, whose columns were cut when it was made
         std::optional<Box> box;
         std::optional<Point> location;
+        bool has_finer_cells = false, may_lack_voxels = false;
         bool operator==(const Files&) const = default;
     } files;
     Place geotop_place;
@@ -45,7 +46,7 @@ struct SoilSettings {
     bool operator==(const SoilSettings&) const = default;
 
     MaterialSettings materials;
-    Input surface, soil_map, soil_profiles, soil_horizons;
+    Input surface, soil_map, soil_profiles, soil_horizons, peat_thickness_m;
     Lithology lithology;
     int seed;
     double peat_organic_fraction;
@@ -61,6 +62,18 @@ struct RegionSettings {
 
     Input map;
     int year_count;
+};
+
+/// Which cells there are: finer than the voxels, beyond them, or split between regions.
+struct LayoutSettings {
+    LayoutSettings(const Scenario& scenario);
+    bool operator==(const LayoutSettings&) const = default;
+
+    Placed<int> cell_m;
+    Placed<bool> fills;
+    bool splits, clips;
+    /// Each only where it decides the cells.
+    Input soil_map, soil_profiles, soil_horizons, regions;
 };
 
 struct CoverSettings {

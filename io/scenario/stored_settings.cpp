@@ -18,6 +18,10 @@ const std::multimap<std::string, std::string> companions{{"land_use.map", "land_
                                                          {"subsurface.soil_map", "subsurface.soil_profiles"},
                                                          {"subsurface.soil_map", "subsurface.soil_horizons"}};
 
+/// These made a store's cells.
+constexpr std::array layout_keys{"subsurface.cell_m", "subsurface.fill_from_soil_map", "regions.shares",
+                                 "regions.clip"};
+
 }  // namespace
 
 std::string settings_to_store(const Scenario& scenario) {
@@ -29,6 +33,10 @@ std::string settings_to_store(const Scenario& scenario) {
             if (scenario.has(entry->second)) settings[entry->second] = scenario.value(entry->second);
         }
     }
+    for (const char* key : layout_keys) {
+        if (scenario.has(key)) settings[key] = scenario.value(key);
+    }
+    if (!scenario.has("subsurface.geotop")) settings["subsurface.fill_from_soil_map"] = true;
     return settings.dump();
 }
 
@@ -51,6 +59,9 @@ Scenario with_stored_settings(const Scenario& scenario, const std::string& setti
             if (stored.contains(entry->second) && !scenario.has(entry->second))
                 inherited[entry->second] = stored[entry->second];
         }
+    }
+    for (const char* key : layout_keys) {
+        if (stored.contains(key) && !scenario.has(key)) inherited[key] = stored[key];
     }
     if (is_synthetic && !scenario.flag("synthetic")) inherited["synthetic"] = true;
     if (is_atlantis && !scenario.has("groundwater.indexation")) inherited["groundwater.indexation"] = 0;

@@ -184,6 +184,8 @@ private:
                 item = path(item, must_exist);
             } else if (option == "unit") {
                 item = a_unit(item);
+            } else if (option == "derive") {
+                item = chosen(item, "width|spacing");
             } else if (option == "reference") {
                 item = chosen(item, key_.unit == "m" && key_.highest == 400 ? "surface|nap"
                                     : key_.name.ends_with("heads") || key_.name.ends_with("pressure_depth_m")
@@ -220,6 +222,9 @@ private:
                                          "unit", "reference", "fill",     "where", "sql"};
         const bool takes_number = key_.type == KeyType::number_or_map || key_.type == KeyType::number_map_or_schedule;
         if (takes_number) options.emplace_back("value");
+        if (key_.name == "groundwater.ditch_spacing_m") options.emplace_back("derive");
+        if (value.contains("derive") && (value.contains("field") || value.contains("unit") || value.contains("value")))
+            fail("takes its value from the geometry, so it can have no field, unit or value. Remove that, or derive.");
         return with_options(takes_number && value.is_number() ? json{{"value", in_range(value)}} : value, options,
                             !maps_may_be_stored_);
     }
@@ -328,9 +333,22 @@ void check_combinations(const Scenario::Settings& settings, const json& values, 
             faults.add(fmt::format("{} makes {} years, past the limit of {}.", settings.place("end_year"), years,
                                    limits::years));
     }
-    if (std::ranges::count_if(std::array{"subsurface.geotop", "subsurface.profile", "subsurface.atlantis"}, given) !=
-        1) {
-        faults.add(settings.place("subsurface") + " needs exactly one of geotop, profile and atlantis.");
+    const auto sources =
+        std::ranges::count_if(std::array{"subsurface.geotop", "subsurface.profile", "subsurface.atlantis"}, given);
+    if (sources > 1 || (sources == 0 && !given("subsurface.soil_map")))
+        faults.add(settings.place("subsurface") +
+                   " needs exactly one of geotop, profile and atlantis, or a soil_map on its own.");
+    if (std::ranges::count(std::array{100, 50, 25, 20, 10}, number("subsurface.cell_m")) == 0)
+        faults.add(settings.place("subsurface.cell_m") + " must divide GeoTOP's 100 m. Give 100, 50, 25, 20 or 10.");
+    const bool has_own_cells = given("subsurface.profile") || given("subsurface.atlantis");
+    if (has_own_cells && number("subsurface.cell_m") != 100)
+        faults.add(settings.place("subsurface.cell_m") + " needs GeoTOP or a soil map. Remove it.");
+    if (has_own_cells && values.value("subsurface.fill_from_soil_map", false))
+        faults.add(settings.place("subsurface.fill_from_soil_map") + " needs GeoTOP. Remove it.");
+    for (const json& table : values.value("output.tables", json::array())) {
+        if (table != "totals" && table != "methods" && table != "regions" && table != "summary")
+            faults.add(fmt::format("{} names {}. Choose from totals, methods and regions.",
+                                   settings.place("output.tables"), in_quotes(table.get<std::string>())));
     }
     if (values.contains("subsurface.geotop") && values["subsurface.geotop"].empty())
         faults.add(settings.place("subsurface.geotop") + " is an empty list. Name a file.");

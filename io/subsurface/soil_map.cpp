@@ -60,6 +60,13 @@ void append_horizons(std::vector<SoilHorizon> horizons, int profile, const Sourc
 
 }  // namespace
 
+Source soil_areas(Source map) {
+    const GDALDatasetUniquePtr dataset = open_dataset(map.path, GDAL_OF_VECTOR);
+    if (map.layer.empty() && dataset && dataset->GetLayerByName("soilarea") != nullptr) map.layer = "soilarea";
+    map.field.clear();
+    return map;
+}
+
 AlignedMap align_soil_map(Source map, std::string profiles_path, std::string horizons_path, const Cells& cells,
                           Reporter& reporter) {
     const GDALDatasetUniquePtr dataset = open_dataset(map.path, GDAL_OF_VECTOR);
@@ -117,9 +124,14 @@ AlignedMap align_soil_map(Source map, std::string profiles_path, std::string hor
         code_of_area.push_back(entry->second);
     }
     for (const std::uint32_t area : areas.codes) soils.codes.push_back(area == Cells::none ? area : code_of_area[area]);
+    double lacking_ha = 0;
+    for (std::size_t cell = 0; cell < cells.size(); ++cell)
+        lacking_ha += areas.codes[cell] != Cells::none && soils.codes[cell] == Cells::none ? cells.area_ha(cell) : 0;
     if (!without_profile.empty())
-        reporter.warn(fmt::format("{}: no standard profile for the soil codes {}; GeoTOP's own top is kept there.",
-                                  map.path, fmt::join(without_profile, ", ")));
+        reporter.warn(
+            fmt::format("{}: no standard profile for the soil codes {}, on {:.6g} ha. Where GeoTOP has voxels, their "
+                        "own top is kept.",
+                        map.path, fmt::join(without_profile, ", "), lacking_ha));
     return soils;
 }
 

@@ -4,6 +4,9 @@
 
 namespace peatvox {
 
+/// The map with the layer of its polygons named, and without a field.
+Source soil_areas(Source map);
+
 /// The BRO soil map on the cells. `codes` give each cell's standard profile, and `table` holds the horizons of
 /// all profiles in order, as triples of code, lower depth in m and organic fraction. The two tables serve a copy
 /// of the map that has soil codes only; an empty name means the file beside the map.

@@ -4,42 +4,49 @@
 
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
+
 #include "io/files/archive.hpp"
 
 namespace peatvox {
 namespace {
 
 using nlohmann::json;
-constexpr ArchiveFormat store_format{"peatvox store", 1, "Run peatvox prepare again."};
+constexpr ArchiveFormat store_format{"peatvox store", 2, "Run peatvox prepare again."};
 
-void crop(Store& store, const Box& box, const std::string& path) {
-    const Subsurface& whole = store.subsurface;
-    const Grid grid = whole.cells.grid().cropped(box, path);
-    Subsurface part{.first_voxel = {0},
-                    .has_units = whole.has_units,
-                    .has_probability = whole.has_probability,
-                    .is_synthetic = whole.is_synthetic};
-    std::vector<std::uint32_t> kept;
-    std::vector<std::uint32_t> indices;
-    for (std::uint32_t index = 0; index < grid.size(); ++index) {
-        const std::uint32_t cell = whole.cells.at(grid.centre(index));
-        if (cell == Cells::none) continue;
-        kept.push_back(cell);
-        indices.push_back(index);
-        part.top_m.push_back(whole.top_m[cell]);
-        part.voxels.insert(part.voxels.end(), whole.voxels.begin() + whole.first_voxel[cell],
-                           whole.voxels.begin() + whole.first_voxel[cell + 1]);
-        part.first_voxel.push_back(part.voxels.size());
-    }
-    if (kept.empty())
-        throw InputError(
-            fmt::format("{}: holds no voxels in the bbox {}. Choose an area that it covers.", path, box_text(box)));
-    part.cells = Cells(grid, std::move(indices));
-    store.subsurface = std::move(part);
-    for (auto& [identity, stored] : store.maps) stored.map = std::make_shared<AlignedMap>(stored.map->subset(kept));
+json grid_json(const Grid& grid) {
+    return {grid.west_m, grid.south_m, grid.cell_m, grid.columns, grid.rows};
+}
+
+Grid grid_in(const json& grid) {
+    return {grid[0], grid[1], grid[2], grid[3], grid[4]};
 }
 
 }  // namespace
+
+void Store::crop(const Box& box, const std::string& path) {
+    const Cells& whole = subsurface.cells;
+    const Grid grid = whole.grid().cropped(box, path);
+    if (grid == whole.grid()) return;
+    std::vector<std::uint32_t> kept;
+    std::vector<std::uint32_t> indices;
+    std::vector<float> pieces;
+    for (std::uint32_t cell = 0; cell < whole.size(); ++cell) {
+        const auto index = grid.index_at(whole.grid().centre(whole.indices()[cell]));
+        if (!index) continue;
+        kept.push_back(cell);
+        indices.push_back(*index);
+        if (!whole.pieces().empty())
+            std::copy_n(&whole.pieces()[std::size_t{cell} * Cells::piece_rows], Cells::piece_rows,
+                        std::back_inserter(pieces));
+    }
+    if (kept.empty())
+        throw EmptyArea(
+            fmt::format("{}: holds no voxels in the bbox {}. Choose an area that it covers.", path, box_text(box)));
+    subsurface.move_to(Cells(grid, std::move(indices), std::move(pieces)), kept);
+    subsurface.drop_unused_voxels();
+    for (auto& [identity, stored] : maps) stored.map = std::make_shared<AlignedMap>(stored.map->subset(kept));
+}
 
 bool is_store(const std::string& path) {
     return has_format(path, store_format);
@@ -48,8 +55,10 @@ bool is_store(const std::string& path) {
 void write_store(const std::string& path, const Store& store) {
     const Subsurface& subsurface = store.subsurface;
     const Grid& grid = subsurface.cells.grid();
-    Archive file(path, store_format, Archive::Mode::write);
-    json contents{{"grid", {grid.west_m, grid.south_m, grid.cell_m, grid.columns, grid.rows}},
+    // Version 2 adds the layout. Without one, earlier releases can read the store too.
+    Archive file(path, {store_format.name, store.layout.empty() ? 1 : store_format.version, store_format.cure},
+                 Archive::Mode::write);
+    json contents{{"grid", grid_json(grid)},
                   {"has_units", subsurface.has_units},
                   {"has_probability", subsurface.has_probability},
                   {"synthetic", subsurface.is_synthetic},
@@ -59,6 +68,13 @@ void write_store(const std::string& path, const Store& store) {
     file.put("top_m", subsurface.top_m);
     file.put("first_voxel", subsurface.first_voxel);
     file.put("voxels", subsurface.voxels);
+    if (!store.layout.empty()) {
+        contents.update({{"layout", store.layout},
+                         {"voxel_grid", grid_json(subsurface.voxel_grid())},
+                         {"has_soil_columns", subsurface.has_soil_columns}});
+        file.put("pieces", subsurface.cells.pieces());
+        file.put("end_voxel", subsurface.end_voxel);
+    }
     for (const auto& [identity, stored] : store.maps) {
         const std::string prefix = fmt::format("map{}_", contents["maps"].size());
         contents["maps"].push_back({{"identity", identity},
@@ -88,6 +104,14 @@ Store read_store(const std::string& path, const std::optional<Box>& box) {
     file.request("top_m", subsurface.top_m);
     file.request("first_voxel", subsurface.first_voxel);
     file.request("voxels", subsurface.voxels);
+    std::vector<float> pieces;
+    if (file.version() > 1) {
+        store.layout = contents.at("layout");
+        subsurface.coarse_grid = grid_in(contents.at("voxel_grid"));
+        subsurface.has_soil_columns = contents.at("has_soil_columns");
+        file.request("pieces", pieces);
+        file.request("end_voxel", subsurface.end_voxel);
+    }
     for (const json& entry : contents.at("maps")) {
         const std::string prefix = fmt::format("map{}_", store.maps.size());
         const auto map =
@@ -99,9 +123,8 @@ Store read_store(const std::string& path, const std::optional<Box>& box) {
         store.maps[entry.at("identity")] = {entry.at("checksum"), map};
     }
     file.read_requested();
-    const json& grid = contents.at("grid");
-    subsurface.cells = Cells({grid[0], grid[1], grid[2], grid[3], grid[4]}, std::move(indices));
-    if (box) crop(store, *box, path);
+    subsurface.cells = Cells(grid_in(contents.at("grid")), std::move(indices), std::move(pieces));
+    if (box) store.crop(*box, path);
     return store;
 }
 

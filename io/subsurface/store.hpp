@@ -19,6 +19,10 @@ struct Store {
     Subsurface subsurface;
     std::map<std::string, StoredMap> maps;  ///< by how they were read, and from which file name
     std::string settings_json = "{}";       ///< the scenario keys that named those maps
+    std::string layout;                     ///< how its cells were made from GeoTOP's; empty if they are those
+
+    /// Keeps the cells whose centres lie in the box. `path` names the store in the error when there are none.
+    void crop(const Box& box, const std::string& path);
 };
 
 bool is_store(const std::string& path);

@@ -31,6 +31,23 @@ struct Subsurface {
         no_shrinkage_m;  ///< per cell of an Atlantis model
     /// Per voxel of an Atlantis model, by the name of the table's column that they go before. NaN: blank.
     std::map<std::string, std::vector<float>> layer_parameters;
+
+    std::vector<std::uint32_t> end_voxel;  ///< only where cells share their voxels
+    std::optional<Grid> coarse_grid;       ///< that of the voxels, if the cells have another
+    bool has_soil_columns = false;         ///< cells without voxels, and without a top, take the soil map's profile
+
+    [[nodiscard]] const std::uint32_t* voxel_ends() const {
+        return end_voxel.empty() ? first_voxel.data() + 1 : end_voxel.data();
+    }
+    [[nodiscard]] std::span<const Voxel> voxels_of(std::size_t cell) const {
+        return {voxels.data() + first_voxel[cell], voxels.data() + voxel_ends()[cell]};
+    }
+    [[nodiscard]] const Grid& voxel_grid() const { return coarse_grid ? *coarse_grid : cells.grid(); }
+
+    /// Puts other cells in place of its own. Each takes the column of the one that `from` names, or none.
+    void move_to(Cells other, const std::vector<std::uint32_t>& from);
+    /// Frees the voxels of GeoTOP that no cell has.
+    void drop_unused_voxels();
 };
 
 struct GeotopRequest {

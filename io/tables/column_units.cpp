@@ -9,7 +9,7 @@ namespace peatvox {
 namespace {
 
 constexpr std::string_view kg_per_ha = "kg/hectare/year|kg/hectare";
-constexpr std::array<ColumnUnit, 26> column_units{{
+constexpr std::array<ColumnUnit, 29> column_units{{
     {"thickness_m", "thickness", "m"},
     {"depth_m", "depth", "m"},
     {"head_m_nap|head_m", "head", "m"},
@@ -25,6 +25,9 @@ constexpr std::array<ColumnUnit, 26> column_units{{
     {"RH|EV24", "", "0.1 mm|0.1 mm/day"},
     {"temperature_c", "temperature", "degC"},
     {"temperatuur_c", "temperatuur", "degC"},
+    {"warming_c|opwarming_c", "warming", "degC"},
+    {"rain_percent|neerslag_procent", "rain", "percent"},
+    {"evaporation_percent|verdamping_procent", "evaporation", "percent"},
     {"area_ha|hectares|ha", "area", "hectare"},
     {"organic_fraction|mass_fraction_organic|H|mass_fraction_lutum|clay_fraction|L|minimal_mass_fraction_organic|"
      "a|b|c|ocr|shrinkage_degree|n|bef|gwp|kans_1_veen|kans_1",

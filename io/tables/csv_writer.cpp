@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <charconv>
+#include <cmath>
 #include <system_error>
 
 #include "base/text.hpp"
@@ -43,12 +45,53 @@ std::string csv_number(double value) {
     return text == "-0" ? "0" : text;
 }
 
-TextWriter::TextWriter(const std::string& path) : path_(path), file_(path, std::ios::binary) {
+void append_csv_number(std::string& text, double value) {
+    // Whole millionths are many times faster to write, and the same unless rounding them is a close call.
+    const double millionths = std::abs(value) * 1e6;
+    const double whole = std::floor(millionths + 0.5);
+    text += ',';
+    if (!(millionths < 1e13 && std::abs(millionths - whole) < 0.49)) {
+        text += csv_number(value);
+        return;
+    }
+    std::array<char, 24> digits{};
+    char* end = digits.end();
+    char* first = end;
+    auto rest = static_cast<std::uint64_t>(whole);
+    for (int place = 0; place <= 6 || rest > 0; ++place, rest /= 10) {
+        if (place == 6 && first != end) *--first = '.';
+        if (place >= 6 || first != end || rest % 10 != 0) *--first = static_cast<char>('0' + rest % 10);
+    }
+    if (value < 0 && whole > 0) *--first = '-';
+    text.append(first, end);
+}
+
+std::string DutchCsv::operator()(std::string_view rows) {
+    std::string text = has_header_ || rows.empty() ? "" : "\xEF\xBB\xBF";
+    for (std::size_t at = 0, column = 0; at < rows.size();) {
+        std::size_t end = at;
+        for (bool is_quoted = false; end < rows.size() && (is_quoted || (rows[end] != ',' && rows[end] != '\n')); ++end)
+            is_quoted ^= rows[end] == '"';
+        std::string cell(rows.substr(at, end - at));
+        if (!has_header_) holds_names_.push_back(cell == "region" || cell == "group");
+        if (column < holds_names_.size() && !holds_names_[column] && parse_number(cell))
+            std::ranges::replace(cell, '.', ',');
+        const bool ends_row = end == rows.size() || rows[end] == '\n';
+        text += cell + (ends_row ? "\r\n" : ";");
+        column = ends_row ? 0 : column + 1;
+        has_header_ |= ends_row;
+        at = end + 1;
+    }
+    return text;
+}
+
+TextWriter::TextWriter(const std::string& path, bool is_dutch_csv) : path_(path), file_(path, std::ios::binary) {
+    if (is_dutch_csv) dutch_.emplace();
     check();
 }
 
 void TextWriter::write(std::string_view text) {
-    file_ << text;
+    dutch_ ? file_ << (*dutch_)(text) : file_ << text;
     check();
 }
 

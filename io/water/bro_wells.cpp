@@ -1,15 +1,15 @@
 // BRO's groundwater series (GLD) and wells (GMW). All levels are above NAP.
 
-#include <cpl_minixml.h>
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <sstream>
 
 #include "base/diagnostics.hpp"
 #include "base/text.hpp"
-#include "io/maps/gdal_support.hpp"
+#include "io/maps/bro_xml.hpp"
 #include "io/tables/table.hpp"
 #include "io/water/well_files.hpp"
 
@@ -39,32 +39,6 @@ bool judge(const std::string& remarks, std::optional<double> limit_m, WellReadin
     return reading.head_m || reading.is_dry;
 }
 
-template <class Visit>
-void for_each_element(const CPLXMLNode* first, std::string_view name, Visit visit) {
-    for (std::vector open{first}; !open.empty();) {
-        const CPLXMLNode* node = open.back();
-        open.pop_back();
-        if (node == nullptr) continue;
-        open.push_back(node->psNext);
-        if (node->eType != CXT_Element) continue;
-        node->pszValue == name ? visit(node) : open.push_back(node->psChild);
-    }
-}
-
-/// In metres. None if the element is absent or nil.
-std::optional<double> length_in(const CPLXMLNode* node, const std::string& element, const std::string& path) {
-    const std::string_view text = trimmed(CPLGetXMLValue(node, element.c_str(), ""));
-    if (text.empty()) return std::nullopt;
-    const auto value = parse_number(text);
-    if (!value)
-        throw InputError(fmt::format("{}: {} is {}, which is not a number. Download the file again.", path, element,
-                                     in_quotes(text)));
-    const std::string owner =
-        element.ends_with("Quantity.value") ? element.substr(0, element.size() - 6) + ".uom.code" : element + ".uom";
-    const std::string unit = CPLGetXMLValue(node, owner.c_str(), "m");
-    return unit == "m" ? *value : *value * factor_to("m", unit, path);
-}
-
 WellRecord series_in(const CPLXMLNode* series, const std::string& path) {
     WellRecord record{.name = CPLGetXMLValue(series, "broId", "")};
     for_each_element(series->psChild, "GroundwaterMonitoringTube", [&](const CPLXMLNode* tube) {
@@ -87,18 +61,6 @@ WellRecord series_in(const CPLXMLNode* series, const std::string& path) {
     });
     dates.settle();
     return record;
-}
-
-std::optional<Point> delivered_location(const CPLXMLNode* well, const std::string& path) {
-    Point point{};
-    if (!(std::istringstream(CPLGetXMLValue(well, "deliveredLocation.location.pos", "")) >> point.x_m >> point.y_m))
-        return std::nullopt;
-    const std::string_view system = CPLGetXMLValue(well, "deliveredLocation.location.srsName", "28992");
-    if (system.ends_with("28992")) return point;
-    if (!system.ends_with("4258"))
-        throw InputError(fmt::format("{}: the well's position is in {}, not in RD or ETRS89. Download the file again.",
-                                     path, in_quotes(system)));
-    return rd_of_degrees({point.y_m, point.x_m});
 }
 
 void add_tubes(const CPLXMLNode* well, const std::string& path, std::vector<WellRecord>& records) {
@@ -185,13 +147,7 @@ WellRecord read_bro_compact(const std::string& path) {
 }
 
 std::vector<WellRecord> read_bro_xml(const std::string& path) {
-    start_gdal();
-    CPLErrorReset();
-    const CPLXMLTreeCloser tree(CPLParseXMLFile(path.c_str()));
-    if (!tree)
-        throw InputError(
-            fmt::format("{}: the XML is broken: {}. Download it again.", path, in_quotes(CPLGetLastErrorMsg())));
-    CPLStripXMLNamespace(tree.get(), nullptr, TRUE);
+    const CPLXMLTreeCloser tree = read_bro_tree(path);
     std::vector<WellRecord> records;
     for (const char* name : {"GLD_O", "GLD_O_DP"})
         for_each_element(tree.get(), name,

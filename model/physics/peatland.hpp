@@ -39,7 +39,8 @@ struct PeatThickness {
 /// Takes from each column the grades that its layers no longer earn. It also finds how much organic matter must go
 /// before that can happen again: a firm layer, well clear of the limit, costs its whole surplus to lose.
 template <class Real, bool Extended>
-PEATVOX_STAGE void review_peatland(Lanes<Real> rows, int layer_count, ColumnLanes<Real> columns, const Parameters& p) {
+PEATVOX_STAGE void review_peatland(Lanes<Real> rows, int layer_count, ColumnLanes<Real> columns, int year_index,
+                                   const Parameters& p) {
     PeatThickness<Real> all{Real(0), Real(0)};
     PeatThickness<Real> firm = all;
     Real most_m_per_kg_m2(1e-6F);
@@ -64,6 +65,8 @@ PEATVOX_STAGE void review_peatland(Lanes<Real> rows, int layer_count, ColumnLane
     const Real earned = select(all.topsoil_m < Real(p.peatland_m), Real(0),
                                select(all.shallow_m < Real(p.thick_peat_m), Real(1), Real(2)));
     const Real grade = lesser(peat_grade_now(columns), earned);
+    columns.add(column::peatland_years,
+                (is_peatland(columns) - lesser(grade, Real(1))) * Real(static_cast<float>(year_index)));
     columns.set(column::lost_grades, columns[column::peat_grade] - grade);
 
     const Real plenty_m(1e6F);
@@ -79,7 +82,7 @@ PEATVOX_FUNCTION void follow_peatland(const ColumnMemory& memory, int year_index
     const ColumnLanes<Real> columns{memory.column};
     const bool is_due = Extended ? year_index > 0 && any_lane(peat_grade_now(columns) > Real(0))
                                  : any_lane(columns[column::spare_kg_m2] < Real(0));
-    if (is_due) review_peatland<Real, Extended>({memory.layers}, memory.layer_count, columns, p);
+    if (is_due) review_peatland<Real, Extended>({memory.layers}, memory.layer_count, columns, year_index, p);
 }
 
 /// What the lost grades take from the sums that were made at the start. Only for whoever sums them.
@@ -91,4 +94,25 @@ PEATVOX_FUNCTION void book_lost_status(ColumnLanes<Real> columns) {
     columns.set(column::lost_thick_peat, columns[column::lost_grades] - lost_peatland);
     columns.set(column::lost_measured_area, select(is_measured, lost_peatland, Real(0)));
     columns.set(column::lost_measured_mm, select(is_measured, lost_peatland * columns[column::measured_mm], Real(0)));
+}
+
+/// Likewise.
+template <class Real>
+PEATVOX_FUNCTION void book_off_peat(ColumnLanes<Real> columns) {
+    const Real sunk_mm = columns[column::thinning_mm] + columns[column::consolidation_mm] +
+                         columns[column::shrinkage_mm] + columns[column::deep_mm];
+    columns.set(column::off_peat_mm, (Real(1) - is_peatland(columns)) * sunk_mm);
+}
+
+/// Before the first year, and for each map after that.
+template <class Real, bool Extended>
+PEATVOX_STAGE void measure_peat(Lanes<Real> rows, int layer_count, ColumnLanes<Real> columns, bool is_start,
+                                const Parameters& p) {
+    Real peat_m(0);
+    for (int index = 0; index < layer_count; ++index, rows.first += layer::row_count(Extended) * block_lanes) {
+        const Real active_m = rows[layer::whole_m] - rows[layer::inert_m];
+        peat_m = peat_m + select(surplus_of_peat_kg_m2<Real, Extended>(rows, active_m, p) > Real(0), active_m, Real(0));
+    }
+    if (is_start) columns.set(column::start_peat_m, peat_m);
+    columns.set(column::lost_peat_m, columns[column::start_peat_m] - peat_m);
 }

@@ -19,7 +19,7 @@ def _table(text: str) -> pd.DataFrame:
     if "region" in table:  # the files guard such names against spreadsheets
         table["region"] = table["region"].str.replace(r"^'(?=\s*[=+\-@])", "", regex=True)
     amounts = table.columns.difference(["year", "region", "land_use", "method", "synthetic"])
-    return table.astype(dict.fromkeys(amounts, float))
+    return table.replace(dict.fromkeys(amounts, ""), np.nan).astype(dict.fromkeys(amounts, float))
 
 
 class Result:
@@ -43,6 +43,11 @@ class Result:
     def methods(self) -> pd.DataFrame:
         """A row per year, region, land use and method."""
         return _table(self._run.methods())
+
+    @cached_property
+    def regions(self) -> pd.DataFrame:
+        """A row per region and one for the whole: per hectare, per year and cumulative."""
+        return _table(self._run.regions())
 
     @cached_property
     def record(self) -> dict[str, Any]:

@@ -22,6 +22,7 @@
 #include "io/subsurface/dap2.hpp"
 #include "io/subsurface/soil_tables.hpp"
 #include "io/subsurface/subsurface.hpp"
+#include "io/water/climate_table.hpp"
 #include "io/water/weather.hpp"
 
 namespace peatvox {
@@ -97,6 +98,7 @@ const FuzzTarget& chosen_target() {
         {"idf", fuzz_idf},
         {"wells", fuzz_wells},
         {"query", fuzz_query},
+        {"climate", [](Bytes, Reporter& silent) { read_climate_table(path, 2005, true, silent); }},
         {"dap2", fuzz_dap2},
         {"units", fuzz_units},
         {"parameters", fuzz_parameters},
@@ -130,6 +132,11 @@ const FuzzTarget& chosen_target() {
 
 }  // namespace
 }  // namespace peatvox
+
+/// UDUNITS-2's own parser keeps a word of some texts that it refuses.
+extern "C" const char* __lsan_default_suppressions() {  // NOLINT(bugprone-reserved-identifier)
+    return "leak:libudunits2";
+}
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     std::string bytes(data, data + size);

@@ -43,6 +43,7 @@ ATLANTIS = dict.fromkeys(BASE) | {
 }
 OWN_LAW = {"oxidation.law": "atlantis", "oxidation.atlantis_rate_kg_m3_day": 0.003}
 SOIL_MAP = {"subsurface.soil_map": {"path": "soil.gpkg", "field": "code"}}
+WITH_GAP = SOIL_MAP | {"subsurface.geotop": "gap.nc"}
 DROUGHT = {"drought.lowest_drop_m": 0.2}
 SRES = {"land_use.sres": "B1"}
 LINES = {"ditches.lines": "ditches.gpkg", "ditches.width_m": 3}
@@ -219,6 +220,12 @@ CHANGES = [
         },
     ),
     (LINES, {"ditches.lines": "ditches2.gpkg", "ditches.width_m": 6, "ditches.bank_ratio": 1}),
+    ({}, {"subsurface.cell_m": 50, "climate.table": "climate.csv"}),
+    ({"climate.table": "climate.csv"}, {"climate.reference_year": 2020}),
+    ({"regions.map": "pond.gpkg"}, {"regions.shares": "area"}),
+    ({"regions.map": "pond.gpkg", "regions.shares": "area"}, {"regions.clip": True}),
+    (WITH_GAP, {"subsurface.fill_from_soil_map": True}),
+    (SOIL_MAP | {"subsurface.geotop": None}, {"subsurface.peat_thickness_m": 1.3}),
     ({}, {"ditches.polygons": "pond.gpkg"}),
     ({"processes.consolidation": True}, {"processes.stress": "atlantis"}),
     (CLAYS, {"processes.shrinkage": False, "processes.ripe_n": 1, "processes.ripening_years": 20}),
@@ -240,6 +247,10 @@ INERT = {
     "measures.name": "A label",
     "output.geotiff": True,
     "output.voxels": True,
+    "output.tables": ["totals"],
+    "output.table_years": [2026],
+    "output.table_every": 2,
+    "output.csv": "dutch",
     "ensemble.sweep": {"groundwater.raise_m": [0, 0.1]},
     "ensemble.members": 3,
     "ensemble.draw": {"oxidation.q10": {"uniform": [2, 3]}},
@@ -260,6 +271,8 @@ def write_ground(study, random):
         classes[0, -1] = SAND
         study.geotop(voxels(classes, percent=random.integers(0, 101, classes.shape)), name)
     study.shapes("pond.gpkg", [box(0, 0, 300, 5)], name=["pond"])
+    study.geotop(voxels(classes[:, 2:]).assign_coords(x=WEST + 100 * np.arange(2, SHAPE[1])), "gap.nc")
+    study.text("climate.csv", "year,season,warming_c\n2050,year,2\n")
     study.text("peat.csv", "thickness_m,organic_fraction\n2,0.8\n")
     study.text("thin.csv", "thickness_m,organic_fraction\n0.3,0.5\n2,0\n")
     study.shapes("soil.gpkg", [box(0, 0, 300, 400)], code=["hV"])

@@ -8,6 +8,7 @@ import time
 
 import h5py
 import numpy as np
+import plain_model
 import pytest
 import xarray as xr
 from pytest import approx
@@ -263,6 +264,15 @@ def test_version_2_checkpoints_resume(tmp_path, command, out):
     peatvox(*words, tmp_path / "fresh")
     resumed, fresh = Run(tmp_path / "2" / out), Run(tmp_path / "fresh")
     assert resumed.summary.to_numpy() == approx(fresh.summary.to_numpy(), rel=1e-4)
+
+
+def test_a_version_2_store_and_a_version_3_checkpoint_open(tmp_path):
+    shutil.copytree(ROOT / "tests/data/version_3", tmp_path, dirs_exist_ok=True)
+    done = peatvox("run", tmp_path / "scenario.toml", "--out", tmp_path / "stopped_run", "--resume")
+    assert "resuming with 1 of" in done.stderr and "computed again" not in done.stderr
+    regions = Run(tmp_path / "stopped_run").table("regions")
+    assert regions.area_ha.to_numpy() == approx([1.5 * 1.3, 6 - 1.5 * 1.3, 6])
+    assert regions.oxidation_t_co2_per_ha_per_year.to_numpy() == approx(plain_model.simulate([(6, 0.8)], 3)[0].mean(), rel=0.01)
 
 
 def test_version_1_of_every_stored_format_still_opens(tmp_path, backend):

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "base/grid.hpp"
+
+namespace peatvox {
+
+/// An outline, and then its holes.
+using Rings = std::vector<std::vector<Point>>;
+
+/// The part of a polygon that lies in one cell.
+struct Overlap {
+    int column, row;
+    double share;
+    Point inner;  ///< a point within that part
+};
+
+void for_each_overlap(const Rings& polygon, const Grid& grid, const std::function<void(const Overlap&)>& visit);
+
+}  // namespace peatvox

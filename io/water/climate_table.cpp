@@ -1,0 +1,92 @@
+#include "io/water/climate_table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "base/text.hpp"
+#include "io/tables/table.hpp"
+
+namespace peatvox {
+namespace {
+
+constexpr std::array season_names{"winter", "spring|lente|voorjaar", "summer|zomer", "autumn|fall|herfst|najaar",
+                                  "year|annual|jaar"};
+constexpr std::size_t whole_year = 4;
+
+struct Change {
+    SeasonalChanges::BySeason SeasonalChanges::*schedules;
+    const char* spellings;
+    double lowest, highest;
+};
+
+constexpr std::array<Change, 3> kinds{
+    {{&SeasonalChanges::warming_c, "warming_c|opwarming_c", -15, 15},
+     {&SeasonalChanges::rain_percent, "rain_percent|neerslag_procent", -100, 400},
+     {&SeasonalChanges::evaporation_percent, "evaporation_percent|verdamping_procent", -100, 400}}};
+
+using Horizons = std::map<int, std::array<std::optional<double>, season_names.size()>>;
+
+std::array<Horizons, kinds.size()> read_horizons_by_kind(Table& table, int reference_year) {
+    const std::size_t year_column = table.column("year|horizon|jaar");
+    const std::size_t season_column = table.column("season|seizoen");
+    std::array<Horizons, kinds.size()> found;
+    std::set<std::pair<int, std::ptrdiff_t>> seen;
+    while (table.next()) {
+        const int year = table.integer(year_column, 1600, 9000);
+        if (year <= reference_year)
+            table.fail(fmt::format("{} is not after climate.reference_year, {}. Give horizons after it.", year,
+                                   reference_year));
+        const auto* season = std::ranges::find_if(season_names, [&](const char* names) {
+            return std::ranges::count(split(names, '|'), lower_case(table.text(season_column))) > 0;
+        });
+        if (season == season_names.end())
+            table.fail(in_quotes(table.text(season_column)) +
+                       " is no season. Give winter, spring, summer, autumn or year.");
+        if (!seen.emplace(year, season - season_names.begin()).second)
+            table.fail("this year and season come twice. Keep one scenario in the table.");
+        for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
+            const auto column = table.find(kinds[kind].spellings);
+            if (!column) continue;
+            auto& value = found[kind][year][season - season_names.begin()];
+            if (table.optional_number(column)) value = table.number(*column, kinds[kind].lowest, kinds[kind].highest);
+        }
+    }
+    return found;
+}
+
+}  // namespace
+
+SeasonalChanges read_climate_table(const std::string& path, int reference_year, bool needs_weather,
+                                   Reporter& reporter) {
+    SeasonalChanges changes;
+    for (const Change& kind : kinds) (changes.*kind.schedules).fill({{{reference_year, 0}}});
+    if (path.empty()) return changes;
+    Table table(path, {"year|horizon|jaar", "season|seizoen"});
+    const auto horizons = read_horizons_by_kind(table, reference_year);
+    if (std::ranges::all_of(horizons, &Horizons::empty))
+        throw InputError(path + ": holds no changes. Give rows with warming_c, rain_percent or evaporation_percent.");
+    for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
+        const std::string name = split(kinds[kind].spellings, '|').front();
+        if (horizons[kind].empty() && (kind == 0 || needs_weather))
+            reporter.warn(fmt::format("{}: has no column {}, so that does not change.", path, name));
+        if (!horizons[kind].empty() && kind > 0 && !needs_weather)
+            reporter.warn(fmt::format("{}: {} has no effect: it needs groundwater.mode = \"ditch\".", path, name));
+        for (const auto& [year, values] : horizons[kind]) {
+            for (std::size_t season = 0; season < whole_year; ++season) {
+                const std::optional<double> value = values[season] ? values[season] : values[whole_year];
+                if (!value)
+                    throw InputError(
+                        fmt::format("{}: has no {} for the {} of {}. Give it, or a row with the season \"year\" for "
+                                    "the seasons without one.",
+                                    path, name, split(season_names[season], '|').front(), year));
+                (changes.*kinds[kind].schedules)[season].by_year[year] = *value;
+            }
+        }
+    }
+    return changes;
+}
+
+}  // namespace peatvox
