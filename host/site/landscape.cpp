@@ -130,7 +130,7 @@ void Landscape::lay_out(const LayoutSettings& settings, Reporter& reporter) {
         if (!is_plain) pieces = lay_out_cells(settings, files_.box, store_.subsurface, reporter);
         store_.layout = wanted;
     }
-    if (files_.box && files_.has_finer_cells) store_.crop(*files_.box, "subsurface.bbox");
+    if (files_.box && files_.has_finer_cells) store_.crop(*files_.box, "the grid");
     if (settings.splits)
         region_pieces_ = aligned("pieces", {settings.regions}, reporter, [&] { return std::move(pieces); });
     layout_ = settings;

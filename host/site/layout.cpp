@@ -57,7 +57,7 @@ struct Bounds {
                             "regions.clip.",
                             settings.cell_m.place.text, grid.columns, grid.rows, grid.cell_m, limits::grid_cells));
         }
-        if (box && grid.size() > 0) grid = grid.cropped(box, "subsurface.bbox");
+        if (box && grid.size() > 0) grid = grid.cropped(box, "the grid");
     }
 
     Grid grid;

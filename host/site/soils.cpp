@@ -63,7 +63,7 @@ private:
     std::array<std::uint8_t, 256> is_organic_{};
 };
 
-constexpr double farthest_profile_m = 300;
+constexpr double farthest_profile_m = 500;  // a centimetre at the soil map's scale
 
 std::uint32_t nearest_code(const std::vector<std::uint32_t>& codes, const Cells& cells, std::uint32_t cell) {
     const Point from = cells.centre(cell);

@@ -104,6 +104,12 @@ PEATVOX_FUNCTION void book_off_peat(ColumnLanes<Real> columns) {
     columns.set(column::off_peat_mm, (Real(1) - is_peatland(columns)) * sunk_mm);
 }
 
+/// In steps of 15 µm, which add up without rounding: how deep a column was cut then leaves no trace in what it lost.
+template <class Real>
+PEATVOX_FUNCTION Real in_exact_steps(Real thickness_m) {
+    return (thickness_m + Real(128)) - Real(128);
+}
+
 /// Before the first year, and for each map after that.
 template <class Real, bool Extended>
 PEATVOX_STAGE void measure_peat(Lanes<Real> rows, int layer_count, ColumnLanes<Real> columns, bool is_start,
@@ -111,7 +117,8 @@ PEATVOX_STAGE void measure_peat(Lanes<Real> rows, int layer_count, ColumnLanes<R
     Real peat_m(0);
     for (int index = 0; index < layer_count; ++index, rows.first += layer::row_count(Extended) * block_lanes) {
         const Real active_m = rows[layer::whole_m] - rows[layer::inert_m];
-        peat_m = peat_m + select(surplus_of_peat_kg_m2<Real, Extended>(rows, active_m, p) > Real(0), active_m, Real(0));
+        const auto is_peat = surplus_of_peat_kg_m2<Real, Extended>(rows, active_m, p) > Real(0);
+        peat_m = peat_m + select(is_peat, in_exact_steps(active_m), Real(0));
     }
     if (is_start) columns.set(column::start_peat_m, peat_m);
     columns.set(column::lost_peat_m, columns[column::start_peat_m] - peat_m);

@@ -91,7 +91,6 @@ def test_clay_shrinks_no_nearer_to_the_water_than_the_model_says(study, backend)
 
 def test_stress_taken_afresh_makes_each_lowering_a_new_load(study, backend):
     """A transcription of Atlantis's column gives 581 mm of consolidation in 1,014 mm."""
-    study.set(oxidation__organic_density_kg_m3=0.5 * 196.9)
     study.profile((4, 0.8), (4, 0)).set(end_year=2104, groundwater__ghg=0.8, groundwater__glg=0.8)
     study.set(processes__consolidation=True, oxidation__law="atlantis", oxidation__atlantis_rate_kg_m3_day=0.003)
     carried, afresh = (study.run(*backend, processes__stress=way).summary for way in ("carried", "atlantis"))

@@ -103,6 +103,7 @@ def test_a_failed_run_leaves_earlier_results_whole(study):
         "totals.csv",
         "summary.csv",
         "methods.csv",
+        "regions.csv",
         "maps.nc",
         "run.json",
         "notes.txt",
