@@ -1,5 +1,6 @@
 #include "base/text.hpp"
 
+#include <fmt/core.h>
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -106,6 +107,15 @@ std::string in_quotes(std::string_view text) {
     std::ranges::replace_if(
         shown, [](unsigned char letter) { return letter < 32; }, '?');
     return '"' + shown + (length < text.size() ? "...\"" : "\"");
+}
+
+std::string escaped(std::string_view text) {
+    std::string safe;
+    for (const char letter : text)
+        safe += std::string_view("<>&\"'").find(letter) == std::string_view::npos
+                    ? std::string(1, letter)
+                    : fmt::format("&#{};", static_cast<int>(letter));
+    return safe;
 }
 
 }  // namespace peatvox

@@ -25,6 +25,9 @@ std::optional<double> parse_number_or_class(std::string_view text);
 /// The known name that takes the fewest edits to reach.
 std::string nearest_name(std::string_view name, std::span<const std::string> known);
 
+/// For HTML.
+std::string escaped(std::string_view text);
+
 /// Short enough for a message, without control characters, in quotes.
 std::string in_quotes(std::string_view text);
 

@@ -46,7 +46,8 @@ def run(folder: Path, threads: int, baseline_s: float, release: Path, card: Scor
 
     words = ("run", scenario, "--out", folder / "out", *flags, *settings(subsurface__geotop="whole.h5"))
     own_s, release_s = best_in_turns(
-        lambda program: timed(*words[:3], folder / f"out{program == release:d}", *words[4:], program=program).seconds, release
+        lambda program: timed(*words[:3], folder / f"out{program == release:d}", *words[4:], program=program).seconds,
+        release,
     )
     share_of_baseline = f", {own_s / baseline_s:.3f} of the baseline"
     card.add_speedup("National run from the store, start to exit", own_s, release_s, 1.8, share_of_baseline)

@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import device
+import fitting
 import interactive
 import national
 import regions
@@ -27,6 +28,7 @@ with tempfile.TemporaryDirectory(prefix="peatvox-bench-") as scratch:
     device.run(folder, threads, release_s, card)
     if not arguments.year_loop_only:
         regions.run(folder / "regions", threads, released, card)
+        fitting.run(folder / "regions", threads, card)
         national.run(folder / "national", threads, baseline_s, released, card)
         interactive.run(folder / "national", threads, released, card)
 raise SystemExit(card.has_miss)

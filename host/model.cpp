@@ -105,6 +105,13 @@ const Landscape& Model::load(const Scenario& scenario, Reporter& reporter) {
     return *landscape_;
 }
 
+Model Model::part(const std::vector<std::uint32_t>& cells, int threads) const {
+    Model few({"cpu", threads});
+    few.landscape_ = std::make_shared<Landscape>(landscape_->part(cells));
+    few.stations_ = stations_;
+    return few;
+}
+
 struct Model::StageSettings {
     explicit StageSettings(const Scenario& scenario)
         : soils(scenario), regions(scenario), cover(scenario), ledger_maps(scenario), water(scenario), plan(scenario) {

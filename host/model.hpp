@@ -34,6 +34,9 @@ public:
     /// Reads all inputs of the scenario and writes them as a store.
     void prepare(const Scenario& scenario, const std::string& path, Reporter& reporter);
 
+    /// A model on the CPU that holds only these of the loaded cells, for as long as a scenario needs no others.
+    [[nodiscard]] Model part(const std::vector<std::uint32_t>& cells, int threads) const;
+
     /// Tells `auto`, before the first set-up, about how many runs will follow.
     void expect_runs(std::size_t count) { expected_runs_ = count; }
 

@@ -90,6 +90,7 @@ enum Row : int {
     first_level_m,
     second_level_m,
     resistance_days,
+    drain_days,
     seepage_m_day,
     infiltration,
     pressure_depth_m,

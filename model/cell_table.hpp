@@ -40,6 +40,7 @@ struct WaterCells {
     PerCell<float> raise_m, indexation, drought_drop_m, fill_m, deep_mm;
     PerCell<float> no_oxidation_m;  ///< Atlantis's; NaN: the scenario's
     PerCell<float> no_shrinkage_m;
+    PerCell<float> entry_days, transmissivity_m2_day, drain_days;  ///< NaN: the scenario's
     PerCell<std::uint32_t> level_area;
     PerCell<std::uint16_t> station;
 };

@@ -40,7 +40,10 @@ PEATVOX_FUNCTION void set_column_inputs(const ColumnSource& source, std::size_t 
     set(column::in_level_area, water.level_area[cell] != no_index ? 1 : 0);
     if (p.mode == WaterMode::ditch) {
         const float spacing_m = water.spacing_m[cell];
-        set(column::resistance_days, p.entry_resistance_days + spacing_m * spacing_m / (12 * p.transmissivity_m2_day));
+        set(column::resistance_days,
+            given_or(water.entry_days[cell], p.entry_resistance_days) +
+                spacing_m * spacing_m / (12 * given_or(water.transmissivity_m2_day[cell], p.transmissivity_m2_day)));
+        set(column::drain_days, given_or(water.drain_days[cell], p.drain_resistance_days));
         set(column::seepage_m_day, water.seepage_mm_day[cell] / 1000);
         set(column::infiltration, water.infiltration[cell]);
         set(column::pressure_depth_m, water.pressure_depth_m[cell]);

@@ -35,6 +35,8 @@ struct SoilRules {
     double west_m = 0, south_m = 0, cell_m = 0;
     std::uint32_t grid_columns = 1;
     double voxel_west_m = 0, voxel_south_m = 0, voxel_side_m = 0;
+    /// Voxels within one block share their draw. 1 leaves each on its own; the shifts differ by seed.
+    std::int32_t block_m = 1, block_cm = 0, shift_x_m = 0, shift_y_m = 0, shift_cm = 0;
     float peat_fraction = 0, peatland_m = 0, nir_peat_m = 0, reach_m = 0, floor_fraction = 0;
     bool consolidates = false, shrinks = false, uses_atlantis_law = false;
     Span<OrganicContent> by_class;
@@ -228,11 +230,15 @@ private:
         const auto middle_m = [&](double at_m, double origin_m) {
             return lround(origin_m + (floor((at_m - origin_m) / rules_.voxel_side_m) + 0.5) * rules_.voxel_side_m);
         };
-        return uniform_pair(
-                   rules_.seed, RandomStream::lithology,
-                   middle_m(rules_.west_m + (index % rules_.grid_columns + 0.5) * rules_.cell_m, rules_.voxel_west_m),
-                   middle_m(rules_.south_m + (row + 0.5) * rules_.cell_m, rules_.voxel_south_m),
-                   lroundf(ground_.top_m[cell_] / voxel_m) - stretch_.voxel)
+        const auto x_m = static_cast<std::int32_t>(
+            middle_m(rules_.west_m + (index % rules_.grid_columns + 0.5) * rules_.cell_m, rules_.voxel_west_m));
+        const auto y_m =
+            static_cast<std::int32_t>(middle_m(rules_.south_m + (row + 0.5) * rules_.cell_m, rules_.voxel_south_m));
+        const auto level = static_cast<std::int32_t>(lroundf(ground_.top_m[cell_] / voxel_m) - stretch_.voxel);
+        constexpr std::int32_t voxel_cm = 50;
+        return uniform_pair(rules_.seed, RandomStream::lithology, (x_m + rules_.shift_x_m) / rules_.block_m,
+                            (y_m + rules_.shift_y_m) / rules_.block_m,
+                            rules_.block_cm > 0 ? (level * voxel_cm + rules_.shift_cm) / rules_.block_cm : level)
             .first;
     }
 

@@ -8,7 +8,7 @@
 
 namespace peatvox {
 
-enum class RandomStream : std::uint32_t { lithology, parameter, weather, member_seed };
+enum class RandomStream : std::uint32_t { lithology, parameter, weather, member_seed, block_shift };
 
 struct UniformPair {
     double first, second;

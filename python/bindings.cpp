@@ -9,6 +9,7 @@
 
 #include "base/parallel.hpp"
 #include "base/version.hpp"
+#include "host/calibration/calibration_files.hpp"
 #include "host/jobs/job.hpp"
 #include "host/ledger/result_tables.hpp"
 #include "host/run_record.hpp"
@@ -53,6 +54,15 @@ public:
             record_overhead(done.result.overhead, done.record);
             return done;
         });
+    }
+
+    void calibrate(const Scenario& scenario, const std::string& request_json, const std::string& folder,
+                   bool is_forced) {
+        const nlohmann::json given = nlohmann::json::parse(request_json);
+        const CalibrationRequest request{given["observations"], given["fit"],       {given["years"], given["sinking"]},
+                                         given["relative"],     given["soft_loss"], given["max_runs"]};
+        without_gil(
+            [&](Reporter& reporter) { calibrate_into(folder, model_, scenario, request, is_forced, reporter); });
     }
 
     Grid grid(const Scenario& scenario) {
@@ -153,5 +163,6 @@ PYBIND11_MODULE(_core, module) {
         }))
         .def("run", &Session::run)
         .def("grid", &Session::grid)
+        .def("calibrate", &Session::calibrate)
         .def("write", &Session::write, py::arg("run"), py::arg("path"), py::arg("force") = false);
 }

@@ -4,7 +4,7 @@ set -euo pipefail
 
 packages=(
   ca-certificates g++ cmake ninja-build ccache pkg-config
-  libgdal-dev libhdf5-dev libnetcdf-dev libhwy-dev libisal-dev libxxhash-dev libudunits2-dev libopenmpi-dev openmpi-bin
+  libgdal-dev libhdf5-dev libnetcdf-dev libhwy-dev libisal-dev libxxhash-dev libudunits2-dev libcminpack-dev libopenmpi-dev openmpi-bin
   libthrust-dev librandom123-dev libtomlplusplus-dev libcli11-dev libfmt-dev nlohmann-json3-dev libcpp-httplib-dev
   libjs-leaflet libjs-chart.js "$@"
 )

@@ -39,14 +39,14 @@ class Layers:
         is_peat = self.organic > self.mineral * 0.15 / 0.85
         return (self.dry_share(depth) * self.h)[is_peat].sum()
 
-    def loss(self, water):
+    def loss(self, water, decay, aeration_m):
         top = np.cumsum(self.h) - self.h
         reach = np.clip(1.2 - top, 0, self.h)
         z = (top + reach / 2)[reach > 0]
         celsius = 10.5 + 7.5 * np.exp(-z / 1.1) * np.cos(2 * np.pi * (DAY - 203) / 365 - z / 1.1)
         exposure = np.zeros_like(top)
-        exposure[reach > 0] = (np.clip((water - z) / 0.4, 0, 1) * 3 ** ((celsius - 10) / 10)).mean(0)
-        return np.maximum(self.organic - self.mineral / 19, 0) * (1 - np.exp(-0.021 * exposure * reach / self.h))
+        exposure[reach > 0] = (np.clip((water - z) / aeration_m, 0, 1) * 3 ** ((celsius - 10) / 10)).mean(0)
+        return np.maximum(self.organic - self.mineral / 19, 0) * (1 - np.exp(-decay * exposure * reach / self.h))
 
 
 def simulate(
@@ -61,6 +61,8 @@ def simulate(
     fill=None,
     deep_mm=0,
     watch=None,
+    decay=0.021,
+    aeration_m=0.4,
 ):
     """Per year: t CO2/ha, then mm of oxidation, consolidation and shrinkage. `unripe` is n, L and H of the clay.
 
@@ -79,7 +81,7 @@ def simulate(
                 setattr(soil, name, np.concatenate([values, getattr(soil, name)]))
         water = ghg + (glg - ghg) * (1 + np.cos(2 * np.pi * (DAY - 227) / 365)) / 2
         water += buried - raise_m - (1 - indexation) * sunk
-        loss = soil.loss(water)
+        loss = soil.loss(water, decay, aeration_m)
         organic = np.maximum(soil.organic, 1e-30)
         thinned = loss / organic * (1 + erf((organic / (organic + soil.mineral) - 0.2) / 0.1)) / 2
         stress = soil.effective_stress(water.mean())

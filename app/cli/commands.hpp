@@ -6,6 +6,7 @@
 
 #include "app/cli/terminal.hpp"
 #include "app/server/server.hpp"
+#include "host/calibration/calibration_files.hpp"
 #include "host/jobs/job.hpp"
 #include "host/studies/habitat_table.hpp"
 #include "host/studies/solver.hpp"
@@ -20,6 +21,7 @@ struct Arguments {
     ModelOptions model;
     JobOptions job;
     SolveRequest solve;
+    CalibrationRequest calibration;
     HabitatRequest habitat;
     FetchRequest fetch;
     ServeOptions server;
@@ -54,6 +56,7 @@ void init_command(const Context& context);
 void fetch_command(const Context& context);
 void check_command(const Context& context);
 void solve_command(const Context& context);
+void calibrate_command(const Context& context);
 void compare_command(const Context& context);
 void habitat_command(const Context& context);
 void wells_command(const Context& context);

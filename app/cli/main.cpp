@@ -21,6 +21,7 @@ public:
         app.require_subcommand(1);
         add_runs();
         add_analyses();
+        add_calibration();
         add_tools();
     }
 
@@ -109,6 +110,27 @@ private:
         with_force(merge).add_option("folders", arguments.paths, "Where the shards were written")->required();
         merge.add_option("--out", arguments.out, "Default: the first folder");
         with_server(with_scenario(add("serve", "Serve the what-if page", serve_command)));
+    }
+
+    void add_calibration() {
+        CalibrationRequest& request = arguments.calibration;
+        CLI::App& fit = with_scenario(with_force(
+            add("calibrate", "Hold the model against observations, and fit keys to them", calibrate_command)));
+        fit.add_option("--observations", request.observations, "Tables, subsidence maps or well files")->required();
+        fit.add_option("--fit", request.keys, "Keys, each as KEY or KEY=START; without any it only scores")
+            ->delimiter(',');
+        fit.add_option("--out", arguments.out, "Folder for the results")->required();
+        fit.add_option("--years", request.map.years, "FIRST LAST: those of a subsidence map (default: the run's)")
+            ->expected(2);
+        fit.add_option("--sinking", request.map.sinking, "Whether that map counts sinking as positive or negative")
+            ->check(CLI::IsMember({"positive", "negative"}));
+        fit.add_flag("--relative", request.is_relative, "Weigh misses as shares of the observed values");
+        fit.add_option("--soft-loss", request.soft_loss,
+                       "Misses past this weigh less: in sd, or without those as a share")
+            ->check(CLI::PositiveNumber);
+        fit.add_option("--max-runs", request.most_runs, "Give up after this many")
+            ->check(CLI::PositiveNumber)
+            ->capture_default_str();
     }
 
     void add_analyses() {

@@ -19,15 +19,6 @@ std::string short_number(double value) {
 
 }  // namespace
 
-std::string escaped(std::string_view text) {
-    std::string safe;
-    for (const char letter : text)
-        safe += std::string_view("<>&\"'").find(letter) == std::string_view::npos
-                    ? std::string(1, letter)
-                    : fmt::format("&#{};", static_cast<int>(letter));
-    return safe;
-}
-
 std::string html_table(const TextRows& rows, const char* css_class) {
     std::string html = fmt::format("<div class=\"scroll\"><table class=\"{}\">", css_class);
     for (const auto& row : rows) {

@@ -6,12 +6,13 @@
 
 #include "app/report/colour_scale.hpp"
 #include "app/report/readable.hpp"
+#include "base/text.hpp"
 #include "io/maps/raster.hpp"
 
 namespace peatvox {
 
-/// The pieces of a report. They need no script, so they print as they show.
-std::string escaped(std::string_view text);
+// The pieces of a report. They need no script, so they print as they show.
+
 /// The first row is the header. Cells are text.
 std::string html_table(const TextRows& rows, const char* css_class = "numbers");
 

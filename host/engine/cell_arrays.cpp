@@ -88,6 +88,9 @@ void list_water(const Site& site, const ColumnSource& source, std::vector<CellAr
                                        {"fill", &WaterCells::fill_m},
                                        {"deep subsidence", &WaterCells::deep_mm},
                                        {"no oxidation", &WaterCells::no_oxidation_m},
+                                       {"entry resistance", &WaterCells::entry_days},
+                                       {"transmissivity", &WaterCells::transmissivity_m2_day},
+                                       {"drain resistance", &WaterCells::drain_days},
                                        {"no shrinkage", &WaterCells::no_shrinkage_m}})
         water.per_cell(name, site.water, member);
     water.per_cell("level area", site.water, &WaterCells::level_area);

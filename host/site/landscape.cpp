@@ -179,6 +179,13 @@ Subsurface Landscape::read_geotop(const LandscapeSettings& settings, bool for_st
     return subsurface;
 }
 
+Landscape Landscape::part(const std::vector<std::uint32_t>& cells) const {
+    Landscape few = *this;
+    few.store_.keep(cells, this->cells().grid());
+    if (region_pieces_) few.region_pieces_ = std::make_shared<AlignedMap>(region_pieces_->subset(cells));
+    return few;
+}
+
 bool Landscape::serves(const LandscapeSettings& settings) const {
     const Subsurface& voxels = subsurface();
     const bool lacks_units =

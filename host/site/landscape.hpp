@@ -35,6 +35,9 @@ public:
     Landscape(const LandscapeSettings& settings, bool for_store, Reporter& reporter);
     explicit Landscape(Store store) : store_(std::move(store)), is_from_store_(true) {}
 
+    /// With only these cells, ascending, and the maps that have been read so far.
+    [[nodiscard]] Landscape part(const std::vector<std::uint32_t>& cells) const;
+
     [[nodiscard]] bool serves(const LandscapeSettings& settings) const;
     /// Once, before any map is read. The settings are those of the completed scenario.
     void lay_out(const LayoutSettings& settings, Reporter& reporter);

@@ -65,6 +65,17 @@ std::string fault_of(const Material& material, const MaterialSettings& settings)
     return "";
 }
 
+Material with_keys(Material material, std::size_t code, const MaterialSettings& settings) {
+    if (settings.is_for_atlantis || (code != lithoclass::peat && code != lithoclass::clay)) return material;
+    const auto& given = settings.isotaches.value[code - lithoclass::peat];
+    for (std::size_t at = 0; at < given.size(); ++at)
+        material.*parameters[at].member = given[at].value_or(material.*parameters[at].member);
+    if (const std::string fault = fault_of(material, settings); !fault.empty())
+        throw InputError(fmt::format("{}: for {}, {}", settings.isotaches.place.text,
+                                     code == lithoclass::peat ? "peat" : "clay", fault));
+    return material;
+}
+
 std::string first_spelling(const Parameter& parameter) {
     return split(parameter.spellings, '|').front();
 }
@@ -94,9 +105,10 @@ OrganicContent OrganicDensity::at(double organic_fraction) const {
 Materials::Materials(const MaterialSettings& settings, const Subsurface& subsurface)
     : path_(settings.table.path), has_geotop_classes_(!settings.is_for_atlantis) {
     const OrganicDensity density(settings);
-    for (const Material& material : built_in) rows_.push_back(row_of(material, 0, density));
+    for (const Material& material : built_in)
+        rows_.push_back(row_of(with_keys(material, lithoclass::peat + rows_.size(), settings), 0, density));
     for (const auto& [key, material] : read_table(settings, subsurface))
-        rows_.push_back(row_of(material, key, density));
+        rows_.push_back(row_of(with_keys(material, key % 256, settings), key, density));
     if (!subsurface.layer_parameters.empty()) add_layers(settings, subsurface);
 }
 

@@ -15,6 +15,15 @@ using Kind = Subsurface::Kind;
 
 SoilRules read_soil_rules(const SoilSettings& settings, const Subsurface& subsurface) {
     const Grid& grid = subsurface.cells.grid();
+    // Blocks that lie anywhere make the correlation fall evenly to zero at their size. The shifts keep all places
+    // positive.
+    const std::int32_t block_m = std::max(settings.correlation_m, 1);
+    const auto block_cm = static_cast<std::int32_t>(std::lround(100 * settings.vertical_correlation_m));
+    const auto shift = [&](std::int32_t size, std::uint32_t axis) {
+        return size > 1 ? static_cast<std::int32_t>(
+                              1e7 + size * uniform_pair(settings.seed, RandomStream::block_shift, axis, 0).first)
+                        : 0;
+    };
     return {.kind = subsurface.kind,
             .lithology = subsurface.kind == Kind::geotop ? settings.lithology : Lithology::most_likely,
             .seed = static_cast<std::uint32_t>(settings.seed),
@@ -25,6 +34,11 @@ SoilRules read_soil_rules(const SoilSettings& settings, const Subsurface& subsur
             .voxel_west_m = subsurface.voxel_grid().west_m,
             .voxel_south_m = subsurface.voxel_grid().south_m,
             .voxel_side_m = subsurface.voxel_grid().cell_m,
+            .block_m = block_m,
+            .block_cm = block_cm,
+            .shift_x_m = shift(block_m, 0),
+            .shift_y_m = shift(block_m, 1),
+            .shift_cm = shift(block_cm, 2),
             .peat_fraction = settings.peatland_fraction - 1e-6F,
             .peatland_m = settings.peatland_thickness_m - depth_slack_m,
             .nir_peat_m = settings.nir_peat_m - depth_slack_m,

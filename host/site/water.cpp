@@ -172,9 +172,35 @@ struct WaterReader {
         read(water.spacing_m, settings.spacing_m);
         read(water.seepage_mm_day, settings.seepage_mm_day);
         read(water.pressure_depth_m, settings.pressure_depth_m);
+        for (std::size_t kind = 0; kind < water.resistances.size(); ++kind) {
+            if (settings.resistances[kind]) read(water.resistances[kind].emplace(), *settings.resistances[kind]);
+        }
+        if (settings.calibration_map.is_given) faults.attempt([&] { read_calibration_map(); });
         faults.attempt([&] { water.infiltration = read_infiltration(settings.infiltration, landscape, reporter); });
         if (settings.weather.tables.empty() && settings.weather.knmi.value.empty())
             faults.add(missing(settings.weather.knmi.place.text, KeyType::sources));
+    }
+
+    void read_calibration_map() {
+        const Input& source = settings.calibration_map;
+        const auto map = landscape.classes(source, FieldUse::names, reporter);
+        std::vector<std::string> words = map->labels;
+        words.push_back(source.in_turn().back().fill_name);
+        for (std::size_t kind = 0; kind <= water.resistances.size(); ++kind) {
+            if (!settings.calibrated.begin()->second[kind]) continue;
+            std::vector<float> values;
+            for (const std::string& word : words) {
+                const auto set = settings.calibrated.find(lower_case(word));
+                if (set == settings.calibrated.end() && !word.empty())
+                    throw InputError(fmt::format("{}: {} holds {}. Give polygons with the words west, east or north.",
+                                                 source.place, source.path, in_quotes(word)));
+                values.push_back(word.empty() ? NAN : set->second[kind].value_or(NAN));
+            }
+            Field& field =
+                kind < water.resistances.size() ? water.resistances[kind].emplace() : water.pressure_depth_m = {};
+            for (const std::uint32_t code : map->codes)
+                field.values.push_back(values[std::min<std::size_t>(code, values.size() - 1)]);
+        }
     }
 
     void read_process(Field& field, const Placed<bool>& process, const Input& input, bool has_other_source) {
@@ -222,6 +248,9 @@ void YearlyMaps::values(std::size_t cell, int start_year, int year_count, float*
 }
 
 WaterCells Water::view(const Subsurface& subsurface) const {
+    const auto resistance = [&](int kind) {
+        return resistances[kind] ? resistances[kind]->view() : PerCell<float>{nullptr, NAN};
+    };
     return {.first_level_m = first_level_m.view(),
             .second_level_m = second_level_m.view(),
             .spacing_m = spacing_m.view(),
@@ -235,6 +264,9 @@ WaterCells Water::view(const Subsurface& subsurface) const {
             .deep_mm = deep_mm.view(),
             .no_oxidation_m = per_cell(subsurface.no_oxidation_m, NAN),
             .no_shrinkage_m = per_cell(subsurface.no_shrinkage_m, 0),
+            .entry_days = resistance(0),
+            .transmissivity_m2_day = resistance(1),
+            .drain_days = resistance(2),
             .level_area = per_cell(level_areas, no_index),
             .station = per_cell(nearest_station, 0)};
 }
@@ -264,10 +296,15 @@ Water::Water(const WaterSettings& settings, Landscape& landscape, const Soils& s
 
 void Water::find_cells_with_data(std::size_t cell_count) {
     has_data_.assign(cell_count, 1);
+    std::vector<const Field*> fields{&first_level_m, &second_level_m, &spacing_m,       &seepage_mm_day,
+                                     &infiltration,  &raise_m,        &indexation,      &drought_drop_m,
+                                     &fill_m,        &deep_mm,        &pressure_depth_m};
+    for (const std::optional<Field>& field : resistances) {
+        if (field) fields.push_back(&*field);
+    }
     parallel_ranges(cell_count, [&](std::size_t begin, std::size_t end) {
         std::uint8_t* has_data = has_data_.data();
-        for (const Field* field : {&first_level_m, &second_level_m, &spacing_m, &seepage_mm_day, &infiltration,
-                                   &raise_m, &indexation, &drought_drop_m, &fill_m, &deep_mm, &pressure_depth_m}) {
+        for (const Field* field : fields) {
             const PerCell<float> values = field->view();
             if (values.values == nullptr) {
                 if (std::isnan(values.constant)) std::fill(has_data + begin, has_data + end, 0);

@@ -39,6 +39,7 @@ struct Water {
     WaterMode mode;
     Field first_level_m, second_level_m, spacing_m, seepage_mm_day, infiltration, pressure_depth_m;
     Field raise_m, indexation, drought_drop_m, fill_m, deep_mm;
+    std::array<std::optional<Field>, 3> resistances;  ///< as in the settings
     std::vector<std::uint32_t> level_areas;
     std::size_t level_area_count = 0;
     std::shared_ptr<const Stations> stations = std::make_shared<Stations>();

@@ -11,6 +11,7 @@
 #include "base/diagnostics.hpp"
 #include "io/files/checksum.hpp"
 #include "io/scenario/keys.hpp"
+#include "io/tables/table.hpp"
 #include "model/random.hpp"
 
 namespace peatvox {
@@ -36,6 +37,25 @@ json drawn(const json& distribution, UniformPair uniform) {
 }
 
 }  // namespace
+
+Members::Members(const Scenario& scenario) : base_(scenario), varied_(scenario) {
+    if (varied_.joint_draws.empty()) return;
+    Table table(varied_.joint_draws, {"draw"});
+    for (const std::string& key : table.header()) {
+        if (varied_.sweeps->contains(key) || varied_.draws->contains(key))
+            table.fail(key + " is also swept or drawn. Choose one.");
+    }
+    while (table.next()) {
+        std::map<std::string, double>& row = joint_draws_.emplace_back();
+        for (std::size_t column = 0; column < table.header().size(); ++column) {
+            if (column != table.column("draw") && table.header()[column] != "synthetic")
+                row[table.header()[column]] = table.number(column);
+        }
+    }
+    if (joint_draws_.size() < per_combination())
+        throw InputError(fmt::format("{}: has {} draws for {} members. Ask for fewer members, or add rows.",
+                                     varied_.joint_draws, joint_draws_.size(), per_combination()));
+}
 
 json Members::swept(std::size_t combination) const {
     json settings = json::object();
@@ -65,6 +85,7 @@ json Members::settings(std::size_t index) const {
                 break;
         }
     }
+    if (!joint_draws_.empty()) settings.update(json(joint_draws_[draw]));
     const std::vector<int>& pool = varied_.weather_years;
     for (int year = 0; !pool.empty() && year < base_.year_count(); ++year) {
         const double chance = uniform_pair(seed, RandomStream::weather, draw, year).first;

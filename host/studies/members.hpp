@@ -11,7 +11,7 @@ namespace peatvox {
 /// The members of an ensemble. Each is an ordinary scenario, fixed by its number alone.
 class Members {
 public:
-    explicit Members(const Scenario& scenario) : base_(scenario), varied_(scenario) {}
+    explicit Members(const Scenario& scenario);
 
     [[nodiscard]] std::size_t count() const { return varied_.member_count; }
     /// The members of each combination of the sweep follow each other.
@@ -28,6 +28,7 @@ public:
 private:
     Scenario base_;
     EnsembleSettings varied_;
+    std::vector<std::map<std::string, double>> joint_draws_;
 };
 
 }  // namespace peatvox

@@ -32,6 +32,8 @@ StoredResults::StoredResults(std::string folder, int newest_version) : folder_(s
     record_ = nlohmann::json::parse(std::ifstream(folder_ + "/run.json"), nullptr, false);
     if (!record_.contains("format_version") || !record_.contains("scenario"))
         throw InputError(folder_ + ": holds no readable run.json. Name a folder that peatvox run or ensemble wrote.");
+    if (record_.value("kind", "") == "calibrate")
+        throw InputError(folder_ + ": holds a calibration, which has its own report.html. Run its fitted.toml first.");
     if (record_["format_version"] > newest_version)
         throw InputError(fmt::format("{}: these results have format version {}, which is too new. Upgrade peatvox.",
                                      folder_, record_["format_version"].dump()));

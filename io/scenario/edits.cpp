@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "io/scenario/values.hpp"
+
 namespace peatvox {
 
 using nlohmann::json;
@@ -44,6 +46,22 @@ Scenario with_rise(const Scenario& scenario, const Rise& rise) {
 
 Scenario with_maps_only_in(const Scenario& scenario, const std::vector<int>& years) {
     return scenario.with({{"output.map_years", years}, {"output.map_every", nullptr}, {"output.voxels", nullptr}});
+}
+
+std::string fitted_scenario_text(const Scenario& fitted, const Scenario& site, const std::string& draws,
+                                 const std::vector<std::string>& keys) {
+    nlohmann::json values = fitted.given();
+    for (const auto& item : site.given().items()) {
+        if (fitted.value(item.key()).is_null()) values[item.key()] = item.value();
+    }
+    if (!draws.empty()) {
+        constexpr int usual_members = 100;
+        values["ensemble.joint_draws"] = draws;
+        values.emplace("ensemble.members", usual_members);
+        for (const std::string& key : values.contains("ensemble.draw") ? keys : std::vector<std::string>())
+            values["ensemble.draw"].erase(key.substr(0, key.find('=')));
+    }
+    return "# Written by peatvox calibrate.\n" + format_toml(values);
 }
 
 }  // namespace peatvox

@@ -25,4 +25,9 @@ Scenario with_rise(const Scenario& scenario, const Rise& rise);
 /// With maps in just these years, and no voxels.
 Scenario with_maps_only_in(const Scenario& scenario, const std::vector<int>& years);
 
+/// A scenario as TOML, with the keys that only `site` gives, so that it runs. Its ensemble takes the fitted keys from
+/// the table `draws`, if one is named.
+std::string fitted_scenario_text(const Scenario& fitted, const Scenario& site, const std::string& draws,
+                                 const std::vector<std::string>& keys);
+
 }  // namespace peatvox

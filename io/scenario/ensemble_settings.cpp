@@ -52,7 +52,8 @@ void check_distribution(const json& distribution, const std::string& place) {
 }  // namespace
 
 EnsembleSettings::EnsembleSettings(const Scenario& scenario)
-    : per_combination(scenario.integer("ensemble.members")),
+    : joint_draws(scenario.text("ensemble.joint_draws")),
+      per_combination(scenario.integer("ensemble.members")),
       member_count(per_combination),
       seed(scenario.integer("ensemble.seed")),
       weather_years(scenario.integers("ensemble.weather_years")),
@@ -75,7 +76,7 @@ EnsembleSettings::EnsembleSettings(const Scenario& scenario)
     }
     for (const auto& [key, distribution] : drawn.items())
         check_distribution(distribution, fmt::format("{}: {}", scenario.place("ensemble.draw"), key));
-    if (swept.empty() && drawn.empty() && weather_years.empty() && !draws_lithology)
+    if (swept.empty() && drawn.empty() && weather_years.empty() && !draws_lithology && joint_draws.empty())
         throw InputError(scenario.place("ensemble") +
                          " varies nothing. Give ensemble.sweep, draw, weather_years or lithology.");
     if (scenario.has("ensemble.weather_years") && scenario.text("groundwater.mode") == "seasonal" &&

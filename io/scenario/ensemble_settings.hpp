@@ -13,6 +13,7 @@ struct EnsembleSettings {
     static void set_lithology_seed(nlohmann::json& member, int seed);
 
     std::shared_ptr<const nlohmann::json> sweeps, draws;  ///< by the dotted key that the user named
+    std::string joint_draws;
     std::size_t per_combination, member_count;
     std::uint32_t seed;
     std::vector<int> weather_years;

@@ -10,6 +10,9 @@ namespace peatvox {
 namespace {
 
 Parameters given_parameters(const Scenario& scenario) {
+    const auto everywhere = [&](std::string_view name) {
+        return scenario.value(name).is_number() ? scenario.single(name) : 1;
+    };
     return {
         .mode = water_mode_of(scenario),
         .aeration_length_m = scenario.single("oxidation.aeration_length_m"),
@@ -20,10 +23,10 @@ Parameters given_parameters(const Scenario& scenario) {
         .dry_depth_m = scenario.single("ledger.dry_depth_m"),
         .damp_n2o_share = scenario.single("ledger.damp_n2o_share"),
         .drained_depth_m = scenario.single("ledger.drained_depth_m"),
-        .entry_resistance_days = scenario.single("groundwater.entry_resistance_days"),
-        .transmissivity_m2_day = scenario.single("groundwater.transmissivity_m2_day"),
+        .entry_resistance_days = everywhere("groundwater.entry_resistance_days"),
+        .transmissivity_m2_day = everywhere("groundwater.transmissivity_m2_day"),
         .specific_yield = scenario.single("groundwater.specific_yield"),
-        .drain_resistance_days = scenario.single("groundwater.drain_resistance_days"),
+        .drain_resistance_days = everywhere("groundwater.drain_resistance_days"),
         .full_evaporation_m = scenario.single("groundwater.full_evaporation_m"),
         .no_evaporation_m = scenario.single("groundwater.no_evaporation_m"),
         .level_percentile = if_given(scenario, &Scenario::single, "groundwater.level_percentile").value_or(-1),

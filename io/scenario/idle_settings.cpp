@@ -88,6 +88,8 @@ void check_water_keys(const Scenario& scenario, IdleKeys& idle) {
     idle.if_overridden(mode == WaterMode::series && scenario.has("groundwater.years") &&
                            !scenario.has("weather.knmi") && !scenario.has("weather.csv"),
                        "weather.years", "groundwater.years goes before it");
+    idle.if_given(!scenario.has("calibration") || scenario.has("groundwater.pressure_depth_m"),
+                  "groundwater.pressure_level", "it needs a calibration, and no groundwater.pressure_depth_m");
     idle.if_overridden(!scenario.has("climate.table"), "climate.reference_year", "it needs climate.table");
     idle.if_overridden(mode == WaterMode::ditch, "climate.mean_c", "in ditch mode the weather gives the temperature");
     idle.if_overridden(!scenario.has("groundwater.level_areas") && !scenario.has("atlantis.stage_indexation"),
@@ -114,6 +116,9 @@ void check_soil_keys(const Scenario& scenario, IdleKeys& idle) {
                        "subsurface.lithology subsurface.seed subsurface.peat_organic_fraction "
                        "subsurface.organic_fraction_by_unit subsurface.organic_fraction_by_class",
                        "it needs subsurface.geotop");
+    idle.if_overridden(scenario.text("subsurface.lithology") != "sampled" && !scenario.flag("ensemble.lithology"),
+                       "subsurface.correlation_m subsurface.vertical_correlation_m",
+                       "it needs lithology that is drawn");
     idle.if_overridden(scenario.text("subsurface.lithology") != "sampled", "subsurface.seed",
                        "it needs subsurface.lithology = \"sampled\"");
     idle.if_overridden(scenario.has("subsurface.profile"), "subsurface.bbox", "a profile is one column");
@@ -128,6 +133,10 @@ void check_soil_keys(const Scenario& scenario, IdleKeys& idle) {
                   "subsurface.peat_thickness_m", "it serves the columns that come from the soil map alone");
 
     const bool is_atlantis_law = scenario.text("oxidation.law") == "atlantis";
+    idle.if_given(scenario.has("subsurface.atlantis"),
+                  "processes.peat_a processes.peat_b processes.peat_c processes.peat_ocr processes.clay_a "
+                  "processes.clay_b processes.clay_c processes.clay_ocr",
+                  "an Atlantis model has its own lithoclasses");
     idle.if_given(is_atlantis_law, "climate.warming_c", fixed_rate);
     idle.if_overridden(is_atlantis_law,
                        "oxidation.decay_per_year oxidation.aeration_length_m oxidation.q10 groundwater.driest_day "
@@ -138,7 +147,10 @@ void check_soil_keys(const Scenario& scenario, IdleKeys& idle) {
 
     idle.if_overridden(!scenario.flag("processes.shrinkage"), "processes.ripe_n processes.ripening_years",
                        "processes.shrinkage is off");
-    idle.if_overridden(!scenario.flag("processes.consolidation"), "processes.stress", "processes.consolidation is off");
+    idle.if_overridden(!scenario.flag("processes.consolidation"),
+                       "processes.stress processes.peat_a processes.peat_b processes.peat_c processes.peat_ocr "
+                       "processes.clay_a processes.clay_b processes.clay_c processes.clay_ocr",
+                       "processes.consolidation is off");
     idle.if_given(!scenario.flag("processes.fill"), "fill.thickness_m", "processes.fill is off");
     idle.if_overridden(!scenario.flag("processes.fill"), "fill.year", "processes.fill is off");
     idle.if_given(scenario.flag("processes.fill") && is_after_run(scenario, "fill.year", scenario), "fill.thickness_m",

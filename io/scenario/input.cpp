@@ -53,6 +53,7 @@ bool Input::operator==(const Input& other) const {
 }
 
 bool goes_by_year(const Scenario& scenario, std::string_view name) {
+    if (name == "groundwater.pressure_depth_m" && scenario.is_map("calibration") && !scenario.has(name)) return false;
     return find_key(name)->type == KeyType::number_map_or_schedule &&
            (scenario.value(name).is_number() || scenario.is_schedule(name));
 }

@@ -11,6 +11,7 @@ std::span<const Key> scenario_keys() {
     static const std::vector<Key> keys{
         {"title", text, "", "", "Name of the scenario in reports."},
         {"synthetic", flag, "false", "", "Marks all results as made from synthetic data."},
+        {"calibration", choice_or_map, "\"none\"", "none|west|east|north", "Defaults fitted to SOMERS for a part of the country, or a map of those words. Keys that you give go before them."},
         {"start_year", integer, "2025", "", "First year.", 1600, 9000},
         {"end_year", integer, "2050", "", "Last year, included.", 1600, 9000},
 
@@ -21,6 +22,8 @@ std::span<const Key> scenario_keys() {
         {"subsurface.location", point, "", "m", "Where a profile lies in RD, for use with maps, wells or stations."},
         {"subsurface.lithology", choice, "\"most-likely\"", "most-likely|expected|sampled", "Peat from `lithok`, as the share `kans_1` of each voxel, or drawn with that chance."},
         {"subsurface.seed", integer, "0", "", "Which draw `sampled` takes.", 0, 2e9},
+        {"subsurface.correlation_m", integer, "0", "m", "Horizontal distance at which drawn voxels no longer go together. 0: each is drawn on its own.", 0, 1e6},
+        {"subsurface.vertical_correlation_m", number, "0", "m", "The same in depth.", 0, 100},
         {"subsurface.surface", number_or_map, "", "m", "Ground level above NAP (AHN). Cuts or stretches the columns.", -60, 400},
         {"subsurface.soil_map", map, "", "", "BRO soil map (GeoPackage). Its horizons replace the top 1.2 m; on its own, its profiles are the columns."},
         {"subsurface.fill_from_soil_map", flag, "false", "", "Beside GeoTOP: the soil map's profiles are the columns where GeoTOP has none."},
@@ -62,9 +65,10 @@ std::span<const Key> scenario_keys() {
         {"groundwater.seepage_mm_day", number_or_map, "0", "mm/day", "Upward seepage; negative for downward.", -50, 50},
         {"groundwater.infiltration", choice_or_map, "\"none\"", "none|passive|pressure", "Infiltration drains. A map holds these words, or 0, 1 and 2."},
         {"groundwater.pressure_depth_m", number_map_or_schedule, "0.2", "m", "Level in pressure drains.", -2, 5},
-        {"groundwater.entry_resistance_days", number, "105", "day", "Resistance between ditch and field at zero spacing.", 0.1, 1e5},
-        {"groundwater.transmissivity_m2_day", number, "1.25", "m²/day", "Transmissivity of the field.", 0.001, 1e5},
-        {"groundwater.drain_resistance_days", number, "150", "day", "Resistance of infiltration drains.", 0.1, 1e5},
+        {"groundwater.pressure_level", choice, "\"high\"", "high|medium", "With a `calibration`: which of SOMERS's levels is the default of `pressure_depth_m`."},
+        {"groundwater.entry_resistance_days", number_or_map, "105", "day", "Resistance between ditch and field at zero spacing.", 0.1, 1e5},
+        {"groundwater.transmissivity_m2_day", number_or_map, "1.25", "m²/day", "Transmissivity of the field.", 0.001, 1e5},
+        {"groundwater.drain_resistance_days", number_or_map, "150", "day", "Resistance of infiltration drains.", 0.1, 1e5},
         {"groundwater.specific_yield", number, "0.15", "", "Water released per metre that the table falls.", 0.01, 1},
         {"groundwater.full_evaporation_m", number, "0.8", "m", "Down to this depth the table feeds all evaporation.", 0, 10},
         {"groundwater.no_evaporation_m", number, "1.4", "m", "From this depth it feeds none.", 0, 10},
@@ -174,6 +178,14 @@ std::span<const Key> scenario_keys() {
         {"processes.deep_subsidence", flag, "false", "", "Add `deep_subsidence.rate_mm` or `atlantis.deep_subsidence`."},
         {"processes.stress", choice, "\"carried\"", "carried|atlantis", "Consolidation follows every change of stress, or as in Atlantis only that by each year's new water level and fill."},
         {"processes.parameters", file, "", "", "Soil parameters by unit and lithoclass. Default: built in."},
+        {"processes.peat_a", number, "0.03", "", "Swelling index a of peat. If given, it goes before `parameters`.", 0, 1},
+        {"processes.peat_b", number, "0.3", "", "Compression index b of peat. If given, it goes before `parameters`.", 0, 2},
+        {"processes.peat_c", number, "0.022", "", "Creep index c of peat. If given, it goes before `parameters`.", 0, 1},
+        {"processes.peat_ocr", number, "2.3", "", "Overconsolidation ratio of peat. If given, it goes before `parameters`.", 1, 1000},
+        {"processes.clay_a", number, "0.005", "", "Swelling index a of clay. If given, it goes before `parameters`.", 0, 1},
+        {"processes.clay_b", number, "0.065", "", "Compression index b of clay. If given, it goes before `parameters`.", 0, 2},
+        {"processes.clay_c", number, "0.003", "", "Creep index c of clay. If given, it goes before `parameters`.", 0, 1},
+        {"processes.clay_ocr", number, "1.34", "", "Overconsolidation ratio of clay. If given, it goes before `parameters`.", 1, 1000},
         {"processes.ripe_n", number, "0.5", "", "Ripening value of ripe clay.", 0, 2},
         {"processes.ripening_years", number, "60", "yr", "Time constant of ripening.", 5, 1e4},
         {"fill.thickness_m", number_or_map, "", "m", "Thickness of the sand layer.", 0, 20},
@@ -195,6 +207,7 @@ std::span<const Key> scenario_keys() {
         {"ensemble.sweep", free_table, "", "", "Scenario keys, each with a list of values. Every combination is run."},
         {"ensemble.members", integer, "1", "", "Monte Carlo members for each combination.", 1, 1e5},
         {"ensemble.draw", free_table, "", "", "Scenario keys, each with a distribution: `{ normal = [mean, sd] }`, `uniform`, `lognormal`, `triangular` or `choice`."},
+        {"ensemble.joint_draws", file, "", "", "A table with a column for each of some keys. Members take its rows in turn, as `peatvox calibrate` writes them."},
         {"ensemble.weather_years", integers, "", "", "Each member draws every year's weather from these.", 1600, 9000},
         {"ensemble.lithology", flag, "false", "", "Each member draws its peat from GeoTOP's probabilities."},
         {"ensemble.seed", integer, "1", "", "Seed of all draws.", 0, 2e9},
@@ -216,6 +229,7 @@ bool is_entry_key(const Key& key) {
 
 std::string accepted_units(std::string_view key_unit) {
     if (key_unit == "mm") return "mm/year|mm";
+    if (key_unit == "m²/day") return "m2/day";
     if (key_unit == "mm/day") return "mm/day|mm";
     if (key_unit == "m³/ha/yr") return "m3/hectare/year|m3/hectare";
     return key_unit.empty() ? "1" : std::string(key_unit);

@@ -11,6 +11,7 @@
 #include "base/text.hpp"
 #include "io/files/encoding.hpp"
 #include "io/files/text_file.hpp"
+#include "io/scenario/calibrations.hpp"
 #include "io/scenario/keys.hpp"
 #include "io/scenario/values.hpp"
 
@@ -229,7 +230,14 @@ bool Scenario::has(std::string_view key) const {
 }
 
 const json& Scenario::value(std::string_view key) const {
-    return (has(key) ? settings_->values : default_values()).at(std::string(key));
+    const json& given = settings_->values;
+    if (has(key)) return given.at(std::string(key));
+    const auto calibration = given.find("calibration");
+    const json* calibrated = calibration == given.end() || *calibration == "none"
+                                 ? nullptr
+                                 : calibrated_default(calibration->is_string() ? calibration->get<std::string>() : "",
+                                                      key, given.value("groundwater.pressure_level", "high"));
+    return calibrated != nullptr ? *calibrated : default_values().at(std::string(key));
 }
 
 bool Scenario::is_override(std::string_view key) const {

@@ -1,7 +1,10 @@
 #include "io/scenario/site_settings.hpp"
 
+#include <fmt/core.h>
 #include <algorithm>
+#include <nlohmann/json.hpp>
 
+#include "io/scenario/calibrations.hpp"
 #include "io/scenario/reading.hpp"
 
 namespace peatvox {
@@ -70,7 +73,13 @@ MaterialSettings::MaterialSettings(const Scenario& scenario)
       consolidates(scenario.flag("processes.consolidation")),
       shrinks(placed(scenario, &Scenario::flag, "processes.shrinkage")),
       organic_density_kg_m3(scenario.number("oxidation.organic_density_kg_m3")),
-      density_scale(scenario.number("oxidation.density_scale")) {}
+      density_scale(scenario.number("oxidation.density_scale")),
+      isotaches{{}, {scenario.place("processes")}} {
+    constexpr std::array parameters{"a", "b", "c", "ocr"};
+    for (std::size_t at = 0; at < 2 * parameters.size(); ++at)
+        isotaches.value[at / 4][at % 4] = if_given(
+            scenario, &Scenario::single, fmt::format("processes.{}_{}", at < 4 ? "peat" : "clay", parameters[at % 4]));
+}
 
 SoilSettings::SoilSettings(const Scenario& scenario)
     : materials(scenario),
@@ -81,6 +90,8 @@ SoilSettings::SoilSettings(const Scenario& scenario)
       peat_thickness_m(scenario, "subsurface.peat_thickness_m"),
       lithology(lithology_of(scenario)),
       seed(scenario.integer("subsurface.seed")),
+      correlation_m(scenario.integer("subsurface.correlation_m")),
+      vertical_correlation_m(scenario.number("subsurface.vertical_correlation_m")),
       peat_organic_fraction(scenario.number("subsurface.peat_organic_fraction")),
       organic_fraction_by_class{numbers_by_code(scenario, "subsurface.organic_fraction_by_class"),
                                 {scenario.place("subsurface.organic_fraction_by_class")}},
@@ -166,7 +177,23 @@ WaterSettings::WaterSettings(const Scenario& scenario)
       deep_mm(scenario, "deep_subsidence.rate_mm"),
       atlantis_stage_change(scenario, "atlantis.stage_change"),
       atlantis_stage_indexation(scenario, "atlantis.stage_indexation"),
-      atlantis_deep_subsidence(scenario, "atlantis.deep_subsidence") {}
+      atlantis_deep_subsidence(scenario, "atlantis.deep_subsidence") {
+    constexpr std::array keys{"groundwater.entry_resistance_days", "groundwater.transmissivity_m2_day",
+                              "groundwater.drain_resistance_days", "groundwater.pressure_depth_m"};
+    for (std::size_t at = 0; at < resistances.size(); ++at) {
+        if (!scenario.value(keys[at]).is_number()) resistances[at].emplace(scenario, keys[at]);
+    }
+    if (!scenario.is_map("calibration")) return;
+    calibration_map = {scenario, "calibration"};
+    for (const char* word : {"west", "east", "north"}) {
+        for (std::size_t at = 0; at < keys.size(); ++at) {
+            const nlohmann::json* value =
+                calibrated_default(word, keys[at], scenario.text("groundwater.pressure_level"));
+            calibrated[word][at] =
+                value != nullptr && !scenario.has(keys[at]) ? std::optional(value->get<float>()) : std::nullopt;
+        }
+    }
+}
 
 SeriesSettings::SeriesSettings(const Scenario& scenario)
     : period(scenario),

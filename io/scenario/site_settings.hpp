@@ -39,6 +39,8 @@ struct MaterialSettings {
     bool is_for_atlantis, consolidates;
     Placed<bool> shrinks;
     double organic_density_kg_m3, density_scale;
+    /// Of peat and of clay: a, b, c and the OCR, where a key gives them.
+    Placed<std::array<std::array<std::optional<float>, 4>, 2>> isotaches;
 };
 
 struct SoilSettings {
@@ -48,7 +50,8 @@ struct SoilSettings {
     MaterialSettings materials;
     Input surface, soil_map, soil_profiles, soil_horizons, peat_thickness_m;
     Lithology lithology;
-    int seed;
+    int seed, correlation_m;
+    double vertical_correlation_m;
     double peat_organic_fraction;
     Placed<std::map<int, double>> organic_fraction_by_class;
     std::map<int, double> organic_fraction_by_unit;
@@ -120,6 +123,11 @@ struct WaterSettings {
     Depth ghg, glg, summer, winter;
     Input spacing_m, seepage_mm_day, infiltration, pressure_depth_m;
     Input raise_m, indexation, drought_drop_m, level_areas;
+    /// The entry resistance, transmissivity and drain resistance. None where one number holds, which is a parameter.
+    std::array<std::optional<Input>, 3> resistances;
+    Input calibration_map;
+    /// By a word of that map: those three and the depth of pressure drains, unless the scenario gives its own.
+    std::map<std::string, std::array<std::optional<float>, 4>> calibrated;
     WeatherSettings weather;
     Placed<bool> places_fill, sinks_deep;
     Input fill_m, deep_mm;

@@ -24,28 +24,33 @@ Grid grid_in(const json& grid) {
 
 }  // namespace
 
+void Store::keep(const std::vector<std::uint32_t>& kept, const Grid& grid) {
+    const Cells& whole = subsurface.cells;
+    std::vector<std::uint32_t> indices;
+    std::vector<float> pieces;
+    for (const std::uint32_t cell : kept) {
+        indices.push_back(grid.index_at(whole.grid().centre(whole.indices()[cell])).value_or(0));
+        if (!whole.pieces().empty())
+            std::copy_n(&whole.pieces()[std::size_t{cell} * Cells::piece_rows], Cells::piece_rows,
+                        std::back_inserter(pieces));
+    }
+    subsurface.move_to(Cells(grid, std::move(indices), std::move(pieces)), kept);
+    subsurface.drop_unused_voxels();
+    for (auto& [identity, stored] : maps) stored.map = std::make_shared<AlignedMap>(stored.map->subset(kept));
+}
+
 void Store::crop(const Box& box, const std::string& path) {
     const Cells& whole = subsurface.cells;
     const Grid grid = whole.grid().cropped(box, path);
     if (grid == whole.grid()) return;
     std::vector<std::uint32_t> kept;
-    std::vector<std::uint32_t> indices;
-    std::vector<float> pieces;
     for (std::uint32_t cell = 0; cell < whole.size(); ++cell) {
-        const auto index = grid.index_at(whole.grid().centre(whole.indices()[cell]));
-        if (!index) continue;
-        kept.push_back(cell);
-        indices.push_back(*index);
-        if (!whole.pieces().empty())
-            std::copy_n(&whole.pieces()[std::size_t{cell} * Cells::piece_rows], Cells::piece_rows,
-                        std::back_inserter(pieces));
+        if (grid.index_at(whole.grid().centre(whole.indices()[cell]))) kept.push_back(cell);
     }
     if (kept.empty())
         throw EmptyArea(
             fmt::format("{}: holds no voxels in the bbox {}. Choose an area that it covers.", path, box_text(box)));
-    subsurface.move_to(Cells(grid, std::move(indices), std::move(pieces)), kept);
-    subsurface.drop_unused_voxels();
-    for (auto& [identity, stored] : maps) stored.map = std::make_shared<AlignedMap>(stored.map->subset(kept));
+    keep(kept, grid);
 }
 
 bool is_store(const std::string& path) {

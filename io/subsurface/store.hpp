@@ -21,6 +21,8 @@ struct Store {
     std::string settings_json = "{}";       ///< the scenario keys that named those maps
     std::string layout;                     ///< how its cells were made from GeoTOP's; empty if they are those
 
+    /// Keeps these cells, ascending, on a grid that holds them.
+    void keep(const std::vector<std::uint32_t>& kept, const Grid& grid);
     /// Keeps the cells whose centres lie in the box. `path` names the store in the error when there are none.
     void crop(const Box& box, const std::string& path);
 };

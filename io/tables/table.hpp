@@ -23,6 +23,8 @@ public:
 
     [[nodiscard]] std::optional<std::size_t> find(std::string_view spellings) const;
     [[nodiscard]] std::size_t column(std::string_view spellings) const;
+    /// Whether `find` has been asked for it.
+    [[nodiscard]] bool is_used(std::size_t column) const { return headings_[column].is_used; }
     [[nodiscard]] bool has_unit(std::size_t column) const { return !headings_[column].unit.empty(); }
     [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
     [[nodiscard]] const std::vector<std::string>& lines_above_header() const { return preamble_; }

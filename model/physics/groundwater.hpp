@@ -59,9 +59,8 @@ struct Reservoir {
         const Real ditch_days = columns[column::resistance_days];
         const auto has_drains = infiltration > Real(0.5F);
         const Real drain_weight =
-            any_lane(has_drains)
-                ? select(has_drains, ditch_days / (ditch_days + Real(p.drain_resistance_days)), Real(0))
-                : Real(0);
+            any_lane(has_drains) ? select(has_drains, ditch_days / (ditch_days + columns[column::drain_days]), Real(0))
+                                 : Real(0);
         const Real pressure_weight = select(infiltration > Real(1.5F), drain_weight, Real(0));
         const Real pressure_m = adjusted(columns[column::pressure_depth_m], year.pressure_depth_m);
         const Real resistance_days = greater(ditch_days * (Real(1) - drain_weight), Real(1e-3F));

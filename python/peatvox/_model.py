@@ -2,21 +2,25 @@
 
 import json
 import os
+import tempfile
 import threading
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from peatvox._arrays import ArrayFiles, centres, is_map
+from peatvox._calibration import Calibration
 from peatvox._core import Grid, InputError, Scenario, Session
 from peatvox._result import Result
 
 Settings = Mapping[str, Any]
-ScenarioSource = str | os.PathLike[str] | Settings
+FilePath = str | os.PathLike[str]
+ScenarioSource = FilePath | Settings
 
 
 class InputWarning(UserWarning):
@@ -51,8 +55,11 @@ def _json(settings: Settings) -> str:
 def _subsurface(settings: Settings) -> dict[str, Any]:
     """The settings that fix the grid."""
     flat = {**settings, **{f"subsurface.{name}": value for name, value in settings.get("subsurface", {}).items()}}
-    names = ("geotop", "profile", "atlantis", "bbox", "location")
-    return {key: value for key, value in flat.items() if key in [f"subsurface.{name}" for name in names]}
+    flat |= {f"regions.{name}": value for name, value in settings.get("regions", {}).items()}
+    names = ["geotop", "profile", "atlantis", "bbox", "location", "cell_m"]
+    names += ["soil_map", "soil_profiles", "soil_horizons", "fill_from_soil_map"]
+    keys = [f"subsurface.{name}" for name in names] + [f"regions.{name}" for name in ("map", "field", "shares", "clip")]
+    return {key: value for key, value in flat.items() if key in keys}
 
 
 class Model:
@@ -95,6 +102,43 @@ class Model:
         for message in result.record["warnings"]:
             warnings.warn(message, InputWarning, stacklevel=2)
         return result
+
+    def calibrate(
+        self,
+        observations: pd.DataFrame | FilePath | Sequence[FilePath],
+        fit: Sequence[str] = (),
+        *,
+        out: FilePath | None = None,
+        years: tuple[int, int] | None = None,
+        sinking: Literal["positive", "negative"] | None = None,
+        relative: bool = False,
+        soft_loss: float = 0,
+        max_runs: int = 400,
+        force: bool = False,
+    ) -> Calibration:
+        """Fits these keys, or without any only scores, as `peatvox calibrate` does. With `out` it keeps the files."""
+        if sinking not in (None, "positive", "negative"):
+            raise InputError(f"sinking is {sinking!r}. Give 'positive' or 'negative'.")
+        with tempfile.TemporaryDirectory() as scratch, self._lock:
+            if isinstance(observations, pd.DataFrame):
+                observations.to_csv(Path(scratch) / "observations.csv", index=False)
+                observations = Path(scratch) / "observations.csv"
+            paths = [observations] if isinstance(observations, str | os.PathLike) else observations
+            request = {
+                "observations": [os.fspath(path) for path in paths],
+                "fit": [fit] if isinstance(fit, str) else list(fit),
+                "years": list(years or ()),
+                "sinking": sinking or "",
+                "relative": relative,
+                "soft_loss": soft_loss,
+                "max_runs": max_runs,
+            }
+            folder = Path(out or Path(scratch) / "out")
+            self._session.calibrate(self._scenario, _json(request), str(folder), force)
+            found = Calibration(folder)
+        for message in found.record["warnings"]:
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return found
 
     def _saved(self, arrays: Settings, scenario: Callable[[], Scenario]) -> dict[str, str]:
         def grid() -> Grid:

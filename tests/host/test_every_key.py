@@ -49,6 +49,7 @@ SRES = {"land_use.sres": "B1"}
 LINES = {"ditches.lines": "ditches.gpkg", "ditches.width_m": 3}
 CLAYS = {"processes.parameters": "unripe.csv", "processes.shrinkage": True}
 FILL = {"processes.consolidation": True, "processes.fill": True, "fill.thickness_m": 0.5}
+ISOTACHE = {"a": 0.02, "b": 0.2, "c": 0.01, "ocr": 1.1}
 DEEP = {"processes.deep_subsidence": True, "deep_subsidence.rate_mm": 1}
 
 # Settings in which the keys count, and a new value for each.
@@ -222,10 +223,14 @@ CHANGES = [
     (LINES, {"ditches.lines": "ditches2.gpkg", "ditches.width_m": 6, "ditches.bank_ratio": 1}),
     ({}, {"subsurface.cell_m": 50, "climate.table": "climate.csv"}),
     ({"climate.table": "climate.csv"}, {"climate.reference_year": 2020}),
-    ({"regions.map": "types.gpkg"}, {"regions.shares": "area"}),
-    ({"regions.map": "types.gpkg", "regions.shares": "area"}, {"regions.clip": True}),
+    ({"regions.map": "types.gpkg", "regions.field": "type"}, {"regions.shares": "area"}),
+    ({"regions.map": "types.gpkg", "regions.field": "type", "regions.shares": "area"}, {"regions.clip": True}),
     (WITH_GAP, {"subsurface.fill_from_soil_map": True}),
     (SOIL_MAP | {"subsurface.geotop": None}, {"subsurface.peat_thickness_m": 1.3}),
+    (DRAINS, {"calibration": "north"}),
+    (DRAINS | {"calibration": "west"}, {"groundwater.pressure_level": "medium"}),
+    ({"subsurface.lithology": "sampled"}, {"subsurface.correlation_m": 500, "subsurface.vertical_correlation_m": 2}),
+    (FILL, {f"processes.{soil}_{name}": value for soil in ("peat", "clay") for name, value in ISOTACHE.items()}),
     ({}, {"ditches.polygons": "pond.gpkg"}),
     ({"processes.consolidation": True}, {"processes.stress": "atlantis"}),
     (CLAYS, {"processes.shrinkage": False, "processes.ripe_n": 1, "processes.ripening_years": 20}),
@@ -257,6 +262,7 @@ INERT = {
     "ensemble.weather_years": [2026],
     "ensemble.lithology": True,
     "ensemble.seed": 4,
+    "ensemble.joint_draws": "climate.csv",
 }
 CASES = {
     key: (context, value)

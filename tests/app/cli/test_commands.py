@@ -60,7 +60,9 @@ def test_ready_scenarios_run_on_the_demo(demo, path, tmp_path):
         "ensemble.members=2",
     )
     assert "has no effect" not in done.stderr
-    assert (Run(tmp_path).co2[-1] == approx(demo.summary.oxidation_t_co2[2035])) == (path.stem == "baseline")
+    plain = demo.folder / "scenario.toml", "--set", "calibration=west", "--set", "end_year=2035"
+    peatvox("run", *plain, "--out", tmp_path / "plain")
+    assert (Run(tmp_path).co2[-1] == approx(Run(tmp_path / "plain").co2[-1])) == (path.stem == "baseline")
 
 
 def test_init_writes_a_scenario_that_runs_and_overwrites_nothing(study):

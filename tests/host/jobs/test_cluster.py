@@ -272,7 +272,9 @@ def test_a_version_2_store_and_a_version_3_checkpoint_open(tmp_path):
     assert "resuming with 1 of" in done.stderr and "computed again" not in done.stderr
     regions = Run(tmp_path / "stopped_run").table("regions")
     assert regions.area_ha.to_numpy() == approx([1.5 * 1.3, 6 - 1.5 * 1.3, 6])
-    assert regions.oxidation_t_co2_per_ha_per_year.to_numpy() == approx(plain_model.simulate([(6, 0.8)], 3)[0].mean(), rel=0.01)
+    assert regions.oxidation_t_co2_per_ha_per_year.to_numpy() == approx(
+        plain_model.simulate([(6, 0.8)], 3)[0].mean(), rel=0.01
+    )
 
 
 def test_version_1_of_every_stored_format_still_opens(tmp_path, backend):

@@ -11,13 +11,19 @@ from support import CLAY, PEAT, box, mixed_polder, peatvox, voxels
 def test_regions_sum_up_the_totals(study):
     run = mixed_polder(study).run()
     regions = run.table("regions").set_index("region")
-    totals = run.totals.assign(sunk=run.totals.subsidence_mm * run.totals.area_ha).groupby("region").sum(numeric_only=True)
+    totals = (
+        run.totals.assign(sunk=run.totals.subsidence_mm * run.totals.area_ha).groupby("region").sum(numeric_only=True)
+    )
     totals.loc["total"] = totals.sum()
     assert list(regions.index) == ["Oost", "West", "total"]
     assert regions.net_t_co2e_cumulative.to_numpy() == approx(totals.net_t_co2e.to_numpy())
     assert regions.oxidation_t_co2_per_year.to_numpy() == approx(totals.oxidation_t_co2.to_numpy() / 3)
-    assert regions.oxidation_t_co2_per_ha_per_year.to_numpy() == approx((totals.oxidation_t_co2 / totals.area_ha).to_numpy())
-    assert regions.subsidence_mm_cumulative.to_numpy() == approx((3 * totals.sunk / totals.area_ha).to_numpy(), rel=1e-5)
+    assert regions.oxidation_t_co2_per_ha_per_year.to_numpy() == approx(
+        (totals.oxidation_t_co2 / totals.area_ha).to_numpy()
+    )
+    assert regions.subsidence_mm_cumulative.to_numpy() == approx(
+        (3 * totals.sunk / totals.area_ha).to_numpy(), rel=1e-5
+    )
 
 
 def test_subsidence_over_peatland_leaves_out_what_sinks_elsewhere(study, backend):
@@ -35,7 +41,9 @@ def test_maps_of_the_peat_left_and_its_last_year(study, backend):
     run = study.profile((0.3, 0.8), (2, 0)).run(*backend, end_year=2150, output__map_every=25)
     end_year = run.summary.index[run.summary.peat_area_ha == 0][0]
     years = run.maps.time.dt.year.to_numpy()
-    assert run.maps.peat_end_year[:, 0, 0].to_numpy() == approx(np.where(years >= end_year, end_year, np.nan), nan_ok=True)
+    assert run.maps.peat_end_year[:, 0, 0].to_numpy() == approx(
+        np.where(years >= end_year, end_year, np.nan), nan_ok=True
+    )
     left_m = run.maps.peat_left[:, 0, 0].to_numpy()
     assert left_m[1] == approx(0.3 - plain_model.simulate([(0.3, 0.8), (2, 0)], 26)[1].sum() / 1000, rel=0.02)
     assert left_m[-1] < 0.05 and (np.diff(left_m) <= 0).all()
@@ -70,7 +78,11 @@ def test_tables_and_years_are_chosen(study):
 @pytest.mark.parametrize("command", ["run", "ensemble"])
 def test_dutch_tables_hold_the_same(study, command):
     mixed_polder(study, rows=2, columns=10)
-    study.set(regions__map=study.shapes("names.gpkg", [box(0, 0, 300, 200), box(300, 0, 1000, 200)], name=["1.5", "Oost; één, 2"]))
+    study.set(
+        regions__map=study.shapes(
+            "names.gpkg", [box(0, 0, 300, 200), box(300, 0, 1000, 200)], name=["1.5", "Oost; één, 2"]
+        )
+    )
     plain = study.set(ensemble__members=2, ensemble__lithology=True).run(command=command)
     folder = study.folder / "dutch"
     peatvox(command, study.scenario(output__csv="dutch"), "--out", folder)

@@ -20,10 +20,14 @@ def areas(run):
 
 @pytest.fixture
 def parcels(study):
-    slanted = [shapely.affinity.rotate(box(60 + 37 * k, 50, 95 + 37 * k, 240), 20, (WEST + 200, SOUTH + 250)) for k in range(9)]
+    slanted = [
+        shapely.affinity.rotate(box(60 + 37 * k, 50, 95 + 37 * k, 240), 20, (WEST + 200, SOUTH + 250)) for k in range(9)
+    ]
     shapes = [*slanted, box(510, 10, 590, 90) - box(530, 30, 570, 70), box(540, 40, 543, 43)]
     names = [f"p{number}" for number in range(len(shapes))]
-    mixed_polder(study, rows=4, columns=6).set(regions__map=study.shapes("parcels.gpkg", shapes, name=names), regions__shares="area")
+    mixed_polder(study, rows=4, columns=6).set(
+        regions__map=study.shapes("parcels.gpkg", shapes, name=names), regions__shares="area"
+    )
     return dict(zip(names, shapes, strict=True))
 
 
@@ -75,7 +79,9 @@ def test_overlapping_regions_count_once_and_land_beyond_is_named(study):
     run = study.peat().run(regions__map=path, regions__shares="area")
     assert areas(run).to_dict() == approx({"first": 0.2, "later": 1.3, "outside": 4.5, "total": 6})
     assert "overlap on 0.2 ha" in run.done.stderr and '0.25 ha in 1 region ("later") have no voxels' in run.done.stderr
-    assert "one file of polygons" in study.refusal(regions__map=study.raster("r.tif", np.ones((2, 3))), regions__shares="area")
+    assert "one file of polygons" in study.refusal(
+        regions__map=study.raster("r.tif", np.ones((2, 3))), regions__shares="area"
+    )
 
 
 def test_a_store_keeps_the_pieces(study, parcels):
@@ -128,7 +134,11 @@ def test_the_tutorials_study_of_parcels(study, real_parcels):
         printed = peatvox(*shlex.split(command), cwd=study.folder).stdout
     assert "the 10 of 619 that differ most" in printed
     about, _, shapes, fields = pyogrio.raw.read(study.folder / "parcels_now/regions.gpkg")
-    table = pd.DataFrame(dict(zip(about["fields"], fields, strict=True))).assign(shape=shapely.from_wkb(shapes)).set_index("region")
+    table = (
+        pd.DataFrame(dict(zip(about["fields"], fields, strict=True)))
+        .assign(shape=shapely.from_wkb(shapes))
+        .set_index("region")
+    )
     assert about["crs"] == "EPSG:28992" and len(table) == 620
     assert shapely.equals(table["shape"][real_parcels.index].to_numpy(), real_parcels.to_numpy()).all()
     assert table.oxidation_t_co2_per_ha_per_year["total"] == approx(9.9, rel=0.5)  # SOMERS's mean, at unknown levels

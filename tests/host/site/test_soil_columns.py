@@ -48,7 +48,9 @@ def test_the_soil_map_fills_what_geotop_lacks(gap, backend):
     assert run.maps.soil_map_share[0, 0].to_numpy() == approx([0, 0, 0, 1, 1, np.nan], nan_ok=True)
     assert run.maps.oxidation[0, 0, :3].to_numpy() == approx(plain.maps.oxidation[0, 0].to_numpy())
     assert "soil codes water, on 1 ha" in run.done.stderr
-    beyond = gap.run(*backend, subsurface__fill_from_soil_map=True, subsurface__bbox=[WEST + 300, SOUTH, WEST + 800, SOUTH + 100])
+    beyond = gap.run(
+        *backend, subsurface__fill_from_soil_map=True, subsurface__bbox=[WEST + 300, SOUTH, WEST + 800, SOUTH + 100]
+    )
     assert list(beyond.summary.loc[2025, ["area_ha", "soil_map_ha", "skipped_ha"]]) == [2, 2, 3]
 
 
@@ -56,7 +58,12 @@ def test_a_store_keeps_its_cells_and_gives_others(gap):
     gap.set(subsurface__fill_from_soil_map=True, subsurface__cell_m=50)
     fine, coarse = gap.run(), gap.run(subsurface__cell_m=100, subsurface__fill_from_soil_map=False)
     peatvox("prepare", gap.scenario(), "--out", gap.folder / "site.h5")
-    gap.set(subsurface__geotop="site.h5", subsurface__soil_map=None, subsurface__fill_from_soil_map=None, subsurface__cell_m=None)
+    gap.set(
+        subsurface__geotop="site.h5",
+        subsurface__soil_map=None,
+        subsurface__fill_from_soil_map=None,
+        subsurface__cell_m=None,
+    )
     assert gap.run(subsurface__cell_m=100, subsurface__fill_from_soil_map=False).bytes == coarse.bytes
     (gap.folder / "soil.gpkg").unlink()
     assert gap.run().bytes == fine.bytes
@@ -91,9 +98,13 @@ def test_a_grid_past_the_limit_and_a_sparse_one(study):
 def test_the_cell_size_changes_no_total_on_uniform_inputs(study, cell_m, backend):
     mixed_polder(study, rows=4, columns=10).set(land_use__map=None, subsurface__lithology="sampled", ditches__width_m=8)
     lines = [box(0, 0, 100, 400).exterior.parallel_offset(-13).simplify(20)]
-    study.set(ditches__lines=study.shapes("ditches.gpkg", [line.intersection(box(0, 0, 1000, 400)) for line in lines], id=[1]))
+    study.set(
+        ditches__lines=study.shapes("ditches.gpkg", [line.intersection(box(0, 0, 1000, 400)) for line in lines], id=[1])
+    )
     coarse, fine = study.run(*backend), study.run(*backend, subsurface__cell_m=cell_m)
-    assert fine.totals.select_dtypes("number").to_numpy() == approx(coarse.totals.select_dtypes("number").to_numpy(), rel=1e-3)
+    assert fine.totals.select_dtypes("number").to_numpy() == approx(
+        coarse.totals.select_dtypes("number").to_numpy(), rel=1e-3
+    )
 
 
 def test_fine_cells_take_their_own_surface_and_water(study):

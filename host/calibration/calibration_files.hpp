@@ -1,0 +1,19 @@
+#pragma once
+
+#include "host/calibration/calibration.hpp"
+
+namespace peatvox {
+
+/// Calibrates, and writes all files into the folder, or none.
+Calibration calibrate_into(const std::string& folder, Model& model, const Scenario& scenario,
+                           const CalibrationRequest& request, bool is_forced, Reporter& reporter);
+
+using TextTable = std::vector<std::vector<std::string>>;
+/// With a header. The cross-validated errors come first.
+TextTable error_table(const Calibration& calibration);
+TextTable key_table(const Calibration& calibration);
+
+/// One HTML file that needs no network.
+std::string calibration_report(const Calibration& calibration, bool is_synthetic);
+
+}  // namespace peatvox
