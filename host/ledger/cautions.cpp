@@ -42,6 +42,22 @@ Finding flagged_land(const Result& result, int first_year, bool (*is_kind)(LandU
     return worst;
 }
 
+/// Stress that is taken afresh feeds on its own subsidence. Empty unless that shows.
+std::string runaway_warning(const Result& result, int first_year) {
+    constexpr double most_mm = 100;
+    const PreparedRun& setup = *result.setup;
+    for (int year = first_year; setup.parameters().takes_stress_afresh && year < result.request.year_count; ++year) {
+        for (const TotalsRow& row : result.rows(year)) {
+            if (row.amounts[amount::consolidation_mm] <= most_mm * row.amounts[amount::area_ha]) continue;
+            return fmt::format(
+                "land in {} consolidates by more than {} mm in {}. Unless a fill or a large lowering explains that, "
+                "Atlantis's way of taking stress has run away, as it does on thick peat. Remove processes.stress.",
+                in_quotes(setup.site.regions->names()[row.region]), most_mm, setup.output.period.start_year + year);
+        }
+    }
+    return "";
+}
+
 }  // namespace
 
 std::vector<std::string> cautions_of(const Result& result, int first_year) {
@@ -69,6 +85,7 @@ std::vector<std::string> cautions_of(const Result& result, int first_year) {
             "Check the levels, or change that land to fen or reedland.",
             std::round(100 * wet.area_ha) / 100, where(wet), under_water_depth_m));
     }
+    if (const std::string runaway = runaway_warning(result, first_year); !runaway.empty()) warnings.push_back(runaway);
     return warnings;
 }
 

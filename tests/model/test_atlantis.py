@@ -97,3 +97,9 @@ def test_stress_taken_afresh_makes_each_lowering_a_new_load(study, backend):
     assert afresh.consolidation_mm.sum() == approx(581, rel=0.1)
     assert afresh.subsidence_mm.sum() == approx(1014, rel=0.1)
     assert carried.subsidence_mm.sum() == approx(492, rel=0.1)
+
+
+def test_stress_that_runs_away_on_thick_peat_is_warned_of(study):
+    study.profile((8, 0.8)).set(end_year=2104, processes__consolidation=True)
+    assert "has run away" in study.run(processes__stress="atlantis").done.stderr
+    assert "has run away" not in study.run().done.stderr
