@@ -1,11 +1,8 @@
 """Writes docs/validation.md and its plots from peatvox's own output: validation.py DATA_FOLDER"""
 
-import json
-import re
 import subprocess
 import sys
 import tempfile
-import urllib.request
 import warnings
 from pathlib import Path
 from string import Template
@@ -14,12 +11,10 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from published import followed_column, markdown, published_figures
+from somers import FITTED_SOILS, REGIONS, ROOT, observations, peatvox, scenario
 
-ROOT = Path(__file__).parent.parent
 PROGRAM = ROOT / "build/peatvox"
-sys.path.insert(0, str(ROOT / "build/python"))
-import peatvox  # noqa: E402
-
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#555555"
 DEEP_PEAT = ROOT / "tests/data/reference/deep_peat.csv"
 # Koster et al. (2020), Table 1: oxidation in mm at the minimum, modelled minimum and maximum, measured; t CO2/ha
@@ -31,11 +26,6 @@ SITES = {
 }
 
 
-def markdown(header: list[str], rows: list[list[str]]) -> str:
-    text = "\n".join("| " + " | ".join(row) + " |" for row in [header, ["---"] * len(header), *rows])
-    return re.sub(r"-(?=\d)", "−", re.sub(r"\([+-]0\)", "(0)", text))
-
-
 def save_plot(name: str) -> None:
     (ROOT / "docs/images").mkdir(exist_ok=True)
     plt.savefig(ROOT / f"docs/images/{name}.png", dpi=90, bbox_inches="tight", metadata={"Software": None})
@@ -45,6 +35,7 @@ def save_plot(name: str) -> None:
 def seasonal(profile: Path, mean_m: float, **more: Any) -> peatvox.Result:
     return peatvox.run(
         {
+            "calibration": "west",
             "end_year": 2025,
             "subsurface.profile": profile,
             "groundwater.ghg": mean_m - 0.2,
@@ -54,74 +45,85 @@ def seasonal(profile: Path, mean_m: float, **more: Any) -> peatvox.Result:
     )
 
 
-def de_bilt(data: Path, soil: str) -> dict[str, Any]:
-    return {
-        "start_year": 2010,
-        "end_year": 2019,
-        "subsurface.profile": str(data / f"somers/{soil}.csv"),
-        "groundwater.mode": "ditch",
-        "weather.knmi": str(data / "knmi/260_debilt.zip"),
-    }
+def modelled(data: Path, region: str, calibration: str) -> pd.DataFrame:
+    """SOMERS's rows, with peatvox's value and its error as a share."""
+    rows = observations(data, region).rename(columns={"pressure_level": "groundwater.pressure_level"})
+    found = peatvox.Model(scenario(data) | {"calibration": calibration}, backend="cpu").calibrate(rows)
+    rows = rows.assign(
+        peatvox=found.residuals.modelled.to_numpy(), has_pressure=rows["groundwater.pressure_level"].notna()
+    )
+    return rows.assign(error=rows.peatvox / rows.value - 1)
 
 
-def somers_rows(data: Path, pressure: bool) -> pd.DataFrame:
-    table = pd.read_csv(data / "somers/west.csv").dropna(subset="t_co2_ha_median")
-    return table[(table.infiltration == "pressure") == pressure]
+def percent(errors: "pd.Series[float]") -> str:
+    return f"{100 * errors.abs().mean():.1f} % ({100 * errors.mean():+.0f})" if len(errors) else "no data"
 
 
-def with_results(data: Path, rows: pd.DataFrame) -> pd.DataFrame:
-    """Adds peatvox's mean CO2 over 2010-2019 to rows of the SOMERS table."""
-    models = {soil: peatvox.Model(de_bilt(data, soil), backend="cpu", threads=1) for soil in rows.soil.unique()}
+def left_out_error(data: Path, region: str) -> str:
+    rows = observations(data, region)
+    rows = rows[rows.pressure_level.isna() & rows.group.isin(FITTED_SOILS)].drop(columns="pressure_level")
     keys = [
-        key
-        for key in ("ditch_spacing_m", "infiltration", "summer_depth_m", "winter_depth_m", "pressure_depth_m")
-        if key in rows
+        f"groundwater.{name}" for name in ("entry_resistance_days", "transmissivity_m2_day", "drain_resistance_days")
     ]
-    co2 = [
-        models[row["soil"]].run({f"groundwater.{key}": row[key] for key in keys}).summary.oxidation_t_co2.mean()
-        for row in rows.to_dict("records")
-    ]
-    return rows.assign(peatvox=co2, error=np.array(co2) / rows.t_co2_ha_median - 1)
+    found = peatvox.Model(scenario(data) | {"calibration": region}).calibrate(rows, keys, relative=True, soft_loss=0.1)
+    return percent(found.residuals.cross_validated / found.residuals.observed - 1)
 
 
 def somers(data: Path) -> dict[str, str]:
-    plain, pressure = with_results(data, somers_rows(data, False)), somers_rows(data, True)
-    fitted_m = {}
-    for level, rows in pressure[pressure.soil == "hV"].groupby("pressure_level"):
-        errors = {
-            depth_m: with_results(data, rows.assign(pressure_depth_m=depth_m)).error.abs().mean()
-            for depth_m in np.arange(0.05, 0.6, 0.01)
-        }
-        fitted_m[level] = min(errors, key=lambda depth_m: errors[depth_m])
-    pressure = with_results(data, pressure.assign(pressure_depth_m=pressure.pressure_level.map(fitted_m)))
-
-    figure, axes = plt.subplots(2, 4, figsize=(11, 5.8), sharex=True, sharey=True, layout="constrained")
-    table = []
-    for axis, soil in zip(axes.flat, plain.soil.unique(), strict=True):
-        name, own = (
-            soil + (" (fitted)" if soil == "hV" else ""),
-            [rows[rows.soil == soil] for rows in (plain, pressure)],
+    results = {region: modelled(data, region, region) for region in REGIONS}
+    by_region = []
+    for region, rows in results.items():
+        plain, is_fitted = ~rows.has_pressure, rows.group.isin(FITTED_SOILS)
+        groups = (plain & ~is_fitted, ~plain & ~is_fitted, plain & is_fitted, ~plain & is_fitted)
+        uncalibrated = modelled(data, region, "none").error[plain]
+        by_region.append(
+            [
+                region,
+                *(percent(rows.error[group]) for group in groups),
+                left_out_error(data, region),
+                percent(uncalibrated),
+            ]
         )
+    figure, axes = plt.subplots(2, 5, figsize=(12, 5.4), sharex=True, sharey=True, layout="constrained")
+    west = results["west"]
+    panels = {
+        f"west, {soil}{' (fitted)' * (soil in FITTED_SOILS)}": west[west.group == soil] for soil in west.group.unique()
+    }
+    panels |= {f"{region} (fitted)": results[region] for region in REGIONS[1:]}
+    for axis, (name, rows) in zip(axes.flat, panels.items(), strict=True):
         axis.axline((0, 0), slope=1, color=GREY, linewidth=0.8)
-        axis.plot(own[0].t_co2_ha_median, own[0].peatvox, ".", color=BLUE, label="no or passive drains")
-        axis.plot(own[1].t_co2_ha_median, own[1].peatvox, "+", color=ORANGE, label="pressure drains")
+        for has_pressure, mark, colour, label in (
+            (False, ".", BLUE, "no or passive drains"),
+            (True, "+", ORANGE, "pressure drains"),
+        ):
+            own = rows[rows.has_pressure == has_pressure]
+            axis.plot(own.value, own.peatvox, mark, color=colour, label=label)
         axis.set_title(name)
-        groups = [own[0], *(own[1][own[1].pressure_level == level] for level in ("high", "medium"))]
-        table.append(
-            [name, *(f"{100 * rows.error.abs().mean():.0f} % ({100 * rows.error.mean():+.0f})" for rows in groups)]
-        )
     axes[0, 0].legend()
     figure.supxlabel("SOMERS median, t CO₂/ha/yr")
     figure.supylabel("peatvox, t CO₂/ha/yr")
     save_plot("somers")
-    others = [rows[rows.soil != "hV"].error.abs() for rows in (plain, pressure)]
+    values = pd.read_csv(ROOT / "io/scenario/calibrations.csv", comment="#")
+    by_soil = [[str(soil), percent(rows.error)] for soil, rows in west[~west.has_pressure].groupby("group")]
+    header = [
+        "Region",
+        "Other soils",
+        "The same, pressure drains",
+        "Fitted soils",
+        "The same, pressure drains",
+        "Fitted soils, each left out",
+        "All soils, no `calibration`",
+    ]
     return {
-        "somers_table": markdown(["Soil", "No or passive drains", "Pressure, high", "Pressure, medium"], table),
-        "somers_error": f"{100 * others[0].mean():.1f}",
-        "somers_worst": f"{100 * others[0].max():.0f}",
-        "pressure_error": f"{100 * others[1].mean():.1f}",
-        "high_m": f"{fitted_m['high']:.2f}",
-        "medium_m": f"{fitted_m['medium']:.2f}",
+        "values_table": markdown(
+            ["Key", "Values"],
+            [
+                [f"`{key}`", ", ".join(f"{row['calibration']} {row['value']:g}" for row in rows.to_dict("records"))]
+                for key, rows in values.groupby("key", sort=False)
+            ],
+        ),
+        "somers_table": markdown(header, by_region),
+        "soil_errors": ", ".join(" ".join(row) for row in by_soil).replace("(-", "(−"),
     }
 
 
@@ -178,7 +180,8 @@ def field_data() -> dict[str, str]:
 
 
 def drought(data: Path, folder: Path) -> dict[str, str]:
-    settings = de_bilt(data, "hV") | {
+    settings = scenario(data) | {
+        "calibration": "west",
         "groundwater.summer_depth_m": 0.5,
         "groundwater.winter_depth_m": 0.6,
         "groundwater.ditch_spacing_m": 60,
@@ -186,19 +189,7 @@ def drought(data: Path, folder: Path) -> dict[str, str]:
     usual, raised = (
         peatvox.run(settings, {"groundwater.raise_m": rise_m}).summary.set_index("year") for rise_m in (0, 0.2)
     )
-    (folder / "site.toml").write_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.items()))
-    with subprocess.Popen(
-        [PROGRAM, "serve", folder / "site.toml", "--port", "0"],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        text=True,
-    ) as server:
-        assert server.stdout is not None
-        address = server.stdout.readline().strip()
-        columns = [
-            json.load(urllib.request.urlopen(f"{address}api/column?at=50,50&year={year}")) for year in (2017, 2018)
-        ]
-        server.terminate()
+    columns = [followed_column(settings, year, folder) for year in (2017, 2018)]
     lows_m = [column["years"][1]["water_depth_m"]["lowest"] for column in columns]
     _, axis = plt.subplots(figsize=(7.5, 3.4))
     axis.bar(usual.index - 0.2, usual.oxidation_t_co2, 0.4, color=ORANGE, label="ditches at 0.5 and 0.6 m")
@@ -260,6 +251,7 @@ def main(data: Path) -> None:
         figures = (
             somers(data)
             | field_data()
+            | published_figures(data, Path(scratch))
             | drought(data, Path(scratch))
             | oxidation_share(Path(scratch))
             | sres(Path(scratch))
