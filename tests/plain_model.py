@@ -10,6 +10,7 @@ SOILS = {
     "sand": (0.0001, 0.0023, 0, 1.25, 19000, 17000),
 }
 DAY = np.arange(1, 366)[:, None]
+DECAY, AERATION_M = 0.021, 0.4
 
 
 class Layers:
@@ -39,7 +40,7 @@ class Layers:
         is_peat = self.organic > self.mineral * 0.15 / 0.85
         return (self.dry_share(depth) * self.h)[is_peat].sum()
 
-    def loss(self, water, decay, aeration_m):
+    def loss(self, water, decay=DECAY, aeration_m=AERATION_M):
         top = np.cumsum(self.h) - self.h
         reach = np.clip(1.2 - top, 0, self.h)
         z = (top + reach / 2)[reach > 0]
@@ -61,8 +62,8 @@ def simulate(
     fill=None,
     deep_mm=0,
     watch=None,
-    decay=0.021,
-    aeration_m=0.4,
+    decay=DECAY,
+    aeration_m=AERATION_M,
 ):
     """Per year: t CO2/ha, then mm of oxidation, consolidation and shrinkage. `unripe` is n, L and H of the clay.
 

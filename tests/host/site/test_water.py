@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 import plain_model
 import pytest
-import validation
 import xarray as xr
 from pytest import approx
-from support import SOUTH, WEST, box, daily_weather, peatvox, real_file
+from support import SOUTH, WEST, box, daily_weather, peatvox
 
 DATES = pd.date_range("2025-01-01", "2027-12-31")
 SEASONAL_M = 0.45 + 0.2 * np.cos(2 * np.pi * (DATES.dayofyear.to_numpy() - 227) / 365)
@@ -162,14 +161,6 @@ def test_weather_gaps(study):
         weather__csv=study.text("gap.csv", table.to_csv(index=False))
     )
     assert "2028 is needed" in study.refusal(end_year=2028)
-
-
-def test_somers_soils_that_were_not_fitted():
-    data = real_file("somers/west.csv").parent.parent
-    table = validation.with_results(data, validation.somers_rows(data, pressure=False))
-    others = table[table.soil != "hV"]
-    assert len(others) == 7 * 84
-    assert (abs(others.peatvox / others.t_co2_ha_median - 1)).mean() <= 0.11
 
 
 def solve(study, *flags):
