@@ -10,6 +10,7 @@
 #include "base/text.hpp"
 #include "io/scenario/observed_map.hpp"
 #include "io/scenario/site_settings.hpp"
+#include "io/tables/column_units.hpp"
 #include "io/tables/table.hpp"
 #include "io/water/well_files.hpp"
 #include "io/water/wells.hpp"
@@ -18,6 +19,19 @@ namespace peatvox {
 namespace {
 
 namespace fs = std::filesystem;
+
+/// From a unit in the header of `value` or `sd` to that of the row's quantity.
+double observed_factor(const Table& table, const std::string& unit, Observed quantity) {
+    if (unit.empty()) return 1;
+    const char* spelling = quantity == Observed::water_depth  ? "depth_m"
+                           : quantity == Observed::subsidence ? "subsidence_mm"
+                                                              : "t_co2_ha";
+    const auto found = column_unit(spelling)->conversion_from(unit);
+    if (!found)
+        table.fail(fmt::format("the header's unit {} does not fit {}. Remove it, or give each quantity its own file.",
+                               in_quotes(unit), observed_names[static_cast<std::size_t>(quantity)]));
+    return found->factor;
+}
 
 class ObservationReader {
 public:
@@ -32,6 +46,8 @@ public:
         const auto year = [&](const char* name, int otherwise) {
             return table.optional_number(table.find(name)) ? table.integer(table.column(name), 1, 9999) : otherwise;
         };
+        const std::string value_unit = table.take_unit(table.column("value"));
+        const std::string sd_unit = table.find("sd") ? table.take_unit(table.column("sd")) : "";
         while (table.next()) {
             const auto* name = std::ranges::find(observed_names, lower_case(text("quantity")));
             if (name == observed_names.end())
@@ -43,10 +59,12 @@ public:
             const auto y_m = table.optional_number(table.find("y"));
             if (x_m.has_value() != y_m.has_value() || (x_m && !text("region").empty()))
                 table.fail("give either x and y, or a region.");
-            const auto sd = table.optional_number(table.find("sd"));
+            const auto quantity = static_cast<Observed>(name - observed_names.begin());
+            const double value = table.number(table.column("value")) * observed_factor(table, value_unit, quantity);
+            auto sd = table.optional_number(table.find("sd"));
+            if (sd) *sd *= std::abs(observed_factor(table, sd_unit.empty() ? value_unit : sd_unit, quantity));
             if (sd && *sd <= 0) table.fail("sd must be above zero. Mend it, or leave it blank.");
-            add({file(), static_cast<std::uint32_t>(table.line_number()),
-                 static_cast<Observed>(name - observed_names.begin()), table.number(table.column("value")),
+            add({file(), static_cast<std::uint32_t>(table.line_number()), quantity, value,
                  year("first_year", period.start_year), year("last_year", period.end_year()), sd,
                  x_m && y_m ? std::optional(Point{*x_m, *y_m}) : std::nullopt, text("region"), text("group"), site});
         }

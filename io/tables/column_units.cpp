@@ -9,9 +9,10 @@ namespace peatvox {
 namespace {
 
 constexpr std::string_view kg_per_ha = "kg/hectare/year|kg/hectare";
-constexpr std::array<ColumnUnit, 29> column_units{{
+constexpr std::array<ColumnUnit, 31> column_units{{
     {"thickness_m", "thickness", "m"},
     {"depth_m", "depth", "m"},
+    {"raise_m", "raise", "m"},
     {"head_m_nap|head_m", "head", "m"},
     {"level_m_nap", "level", "m"},
     {"ground_level_m", "ground_level", "m"},
@@ -39,6 +40,7 @@ constexpr std::array<ColumnUnit, 29> column_units{{
     {"ch4_c_kg_ha", "ch4_c", kg_per_ha, "ch4-c| c"},
     {"co2_c_kg_ha", "co2_c", kg_per_ha, "co2-c| c"},
     {"n2o_n_kg_ha", "n2o_n", kg_per_ha, "n2o-n| n"},
+    {"subsidence_mm", "", "mm/year|mm"},
     {"t_co2_ha", "", "t/hectare/year|t/hectare", "co2"},
     {"carbon_density_t_m3|carbon_density", "", "t/m3", " c"},
 }};

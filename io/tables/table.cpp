@@ -134,7 +134,11 @@ std::optional<std::size_t> Table::find(std::string_view spellings) const {
             if (!has_unit && header_keys_[column] != key) continue;
             if (found) fail(fmt::format("two columns are named {}. Remove or rename one.", spelling));
             found = column;
-            if (std::exchange(heading.is_used, true) || !has_unit || unit == nullptr) continue;
+            if (std::exchange(heading.is_used, true) || !has_unit) continue;
+            if (unit == nullptr) {
+                heading.has_unread_unit = heading.unit != "-" && !heading.unit.empty();
+                continue;
+            }
             const auto conversion = unit->conversion_from(heading.unit);
             if (!conversion)
                 fail(
@@ -146,6 +150,10 @@ std::optional<std::size_t> Table::find(std::string_view spellings) const {
         if (found) return found;
     }
     return std::nullopt;
+}
+
+std::string Table::take_unit(std::size_t column) {
+    return std::exchange(headings_[column].has_unread_unit, false) ? headings_[column].unit : "";
 }
 
 std::string Table::unused_column_warning(const std::vector<std::string>& with_defaults) const {
@@ -211,6 +219,8 @@ std::optional<double> Table::optional_number(std::optional<std::size_t> column) 
                          cell_count_, header_.size()));
     }
     if (!column || means_missing(text(*column))) return std::nullopt;
+    if (headings_[*column].has_unread_unit)
+        fail(fmt::format("the column {} takes no unit. Remove what stands in brackets.", in_quotes(header_[*column])));
     const std::string_view cell = text(*column);
     const std::size_t mark_at = cell.find_first_of(".,");
     std::string pointed(cell);

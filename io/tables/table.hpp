@@ -13,7 +13,8 @@ namespace peatvox {
 
 /// The one reader of text tables. It settles encoding, separator and decimal mark, finds the header below any
 /// title, and skips blank rows and comments. A column is named by its spellings: "date|datum". A unit in
-/// brackets after its name is converted to the one that column_units.cpp gives for that spelling.
+/// brackets after its name is converted to the one that column_units.cpp gives for that spelling. Where that gives
+/// none, the column's numbers are refused until the reader has taken the unit on itself.
 class Table {
 public:
     Table(const std::string& path, const std::vector<std::string>& required_columns);
@@ -26,6 +27,8 @@ public:
     /// Whether `find` has been asked for it.
     [[nodiscard]] bool is_used(std::size_t column) const { return headings_[column].is_used; }
     [[nodiscard]] bool has_unit(std::size_t column) const { return !headings_[column].unit.empty(); }
+    /// The unit of a column that column_units.cpp does not know, for the caller to honour or refuse.
+    std::string take_unit(std::size_t column);
     [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
     [[nodiscard]] const std::vector<std::string>& lines_above_header() const { return preamble_; }
 
@@ -67,7 +70,7 @@ private:
     std::vector<std::string> preamble_, header_, header_keys_, cells_;
     struct Heading {
         std::string key_before_unit, unit;
-        mutable bool is_used = false;
+        mutable bool is_used = false, has_unread_unit = false;
         mutable Conversion conversion;
     };
     std::vector<Heading> headings_;

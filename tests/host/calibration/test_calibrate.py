@@ -191,3 +191,24 @@ def test_resistances_take_maps(study, key, backend):
     apart = [float(study.run(*backend, **{f"groundwater__{key}": value}).maps.oxidation[0, 0, 0]) for value in (5, 300)]
     mapped = study.run(*backend, **{f"groundwater__{key}": study.raster("map.tif", [[5, 300]])})
     assert mapped.maps.oxidation[0, 0].to_numpy() == approx(apart, rel=1e-5) and apart[0] != apart[1]
+
+
+def test_a_unit_in_the_header_is_honoured_or_refused(study):
+    def scored(header, row, status=0):
+        return calibrate(study, study.text("units.csv", f"quantity,{header}\n{row}\n"), status=status)
+
+    def residuals(header, row):
+        scored(header, row)
+        return pd.read_csv(study.folder / "fit/residuals.csv").select_dtypes("number").fillna(0).to_numpy()
+
+    study.profile((4, 0.8))
+    for quantity, unit, plain, given in [
+        ("water_depth_m", "cm-mv", "0.4,0.05", "40,5"),
+        ("subsidence_mm", "cm/yr", "8,1", "0.8,0.1"),
+        ("oxidation_t_co2_ha", "kg CO2/ha/yr", "12,2", "12000,2000"),
+    ]:
+        assert residuals(f"value ({unit}),sd", f"{quantity},{given}") == approx(
+            residuals("value,sd", f"{quantity},{plain}")
+        )
+    assert "does not fit water_depth_m" in scored("value (cm NAP)", "water_depth_m,-240", status=2).stderr
+    assert "takes no unit" in scored("value,first_year (BP)", "water_depth_m,0.4,2025", status=2).stderr
