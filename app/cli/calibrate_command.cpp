@@ -11,7 +11,7 @@ void calibrate_command(const Context& context) {
     const Calibration found = calibrate_into(arguments.out, model, scenario, arguments.calibration,
                                              arguments.job.is_forced, context.reporter);
     context.reporter.clear_bar();
-    if (scenario.flag("synthetic")) fmt::print("Synthetic data.\n");
+    if (found.is_synthetic) fmt::print("Synthetic data.\n");
     print_table(error_table(found));
     if (!found.keys.empty()) {
         fmt::print("{}\n\n", found.validation);

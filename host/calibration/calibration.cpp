@@ -206,6 +206,7 @@ Calibration calibrate(Model& model, const Scenario& scenario, const CalibrationR
     const auto start = Clock::now();
     const Misfit misfit(observations, request);
     Predictor predictor(model, observations, reporter);
+    found.is_synthetic = predictor.is_synthetic();
     Fitter fitter(predictor, misfit, keys, request.most_runs);
     found.fitted = found.at_start = *fitter.modelled(Vector(keys.size()));
     if (!keys.empty()) {

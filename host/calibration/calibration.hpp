@@ -41,6 +41,7 @@ struct Calibration {
     Matrix draws;  ///< each with a value for every key
     int runs = 0;
     double fit_s = 0;
+    bool is_synthetic = false;  ///< by the scenario or by its voxels
 
     [[nodiscard]] std::vector<Score> scores(const Vector& modelled) const;
 };

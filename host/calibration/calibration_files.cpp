@@ -74,6 +74,7 @@ json record_of(const Calibration& found, const std::vector<std::string>& inputs)
     json record{{"format_version", results_format_version},
                 {"version", version()},
                 {"kind", "calibrate"},
+                {"synthetic", found.is_synthetic},
                 {"scenario", found.scenario.resolved()},
                 {"runs", found.runs},
                 {"timings", {{"fit_s", found.fit_s}}},
@@ -110,8 +111,8 @@ Calibration calibrate_into(const std::string& out, Model& model, const Scenario&
     const auto write_table = [&](const char* name, const std::string& text) {
         write_text_file(folder.draft(name), output.is_dutch ? DutchCsv()(text) : text);
     };
-    write_table("residuals.csv", residuals_csv(found, output.is_synthetic));
-    write_text_file(folder.draft("report.html"), calibration_report(found, output.is_synthetic));
+    write_table("residuals.csv", residuals_csv(found, found.is_synthetic));
+    write_text_file(folder.draft("report.html"), calibration_report(found, found.is_synthetic));
     if (fits) {
         write_table("fitted.csv", fitted_csv(found));
         if (!found.draws.empty()) write_table("draws.csv", draws_csv(found));

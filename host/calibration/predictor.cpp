@@ -111,6 +111,7 @@ Predictor::Predictor(Model& model, const Observations& observations, Reporter& r
         std::vector<bool> is_wanted;
         for (const std::size_t site : sites) {
             setup = model.set_up(observations.sites[site], reporter);
+            is_synthetic_ |= setup->output.is_synthetic;
             is_wanted.resize(setup->site.cells().size());
             for (const std::size_t row : rows_of_site_[site])
                 for_each_observed_cell(observations, observations.rows[row], setup->site,

@@ -14,6 +14,7 @@ public:
     /// With these keys changed at every site.
     std::vector<double> operator()(const nlohmann::json& changes);
     [[nodiscard]] int runs() const { return runs_; }
+    [[nodiscard]] bool is_synthetic() const { return is_synthetic_; }
 
 private:
     /// Sites on one landscape, which one thread takes in turn.
@@ -29,6 +30,7 @@ private:
     std::vector<std::vector<std::size_t>> rows_of_site_;
     std::vector<Batch> batches_;
     int runs_ = 0;
+    bool is_synthetic_ = false;
 };
 
 }  // namespace peatvox
