@@ -9,6 +9,7 @@
 #include "base/diagnostics.hpp"
 #include "base/large_array.hpp"
 #include "base/limits.hpp"
+#include "base/parallel.hpp"
 
 namespace peatvox {
 
@@ -136,6 +137,23 @@ std::vector<Grid> tiles_of(const Grid& grid, int columns, int rows) {
         }
     }
     return tiles;
+}
+
+std::vector<std::uint8_t> cells_within(const Cells& cells, const std::vector<Point>& ring) {
+    const auto along_x = std::ranges::minmax(ring, {}, &Point::x_m);
+    const auto along_y = std::ranges::minmax(ring, {}, &Point::y_m);
+    std::vector<std::uint8_t> is_within(cells.size());
+    parallel_ranges(cells.size(), [&](std::size_t begin, std::size_t end) {
+        const double slack_m = cells.grid().cell_m;
+        if (cells.centre(begin).y_m > along_y.max.y_m + slack_m ||
+            cells.centre(end - 1).y_m < along_y.min.y_m - slack_m)
+            return;
+        for (std::size_t cell = begin; cell < end; ++cell) {
+            const Point at = cells.centre(cell);
+            is_within[cell] = at.x_m >= along_x.min.x_m && at.x_m <= along_x.max.x_m && is_inside(at, ring) ? 1 : 0;
+        }
+    });
+    return is_within;
 }
 
 }  // namespace peatvox

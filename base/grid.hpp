@@ -102,5 +102,7 @@ inline double squared_distance_m2(Point a, Point b) {
 bool looks_like_degrees(Point point);
 
 bool is_inside(Point point, const std::vector<Point>& ring);
+/// 1 for each cell whose centre is.
+std::vector<std::uint8_t> cells_within(const Cells& cells, const std::vector<Point>& ring);
 
 }  // namespace peatvox

@@ -100,6 +100,13 @@ void visit_overlaps(const Rings& polygon, const Box& cells, const std::function<
 
 }  // namespace
 
+VisiblePart part_within(const Rings& polygon, const Box& box) {
+    Rings part = clipped(polygon, 0, box[0], 1);
+    for (const int side : {1, 2, 3}) part = clipped(part, side % 2, box[side], side < 2 ? 1 : -1);
+    const double area_m2 = area_of(part);
+    return area_m2 > 0 ? VisiblePart{area_m2, inner_point(part)} : VisiblePart{};
+}
+
 void for_each_overlap(const Rings& polygon, const Grid& grid, const std::function<void(const Overlap&)>& visit) {
     Rings in_cells = polygon;
     Box around{INFINITY, INFINITY, -INFINITY, -INFINITY};

@@ -17,6 +17,13 @@ struct Overlap {
     Point inner;  ///< a point within that part
 };
 
+/// What a box shows of a polygon.
+struct VisiblePart {
+    double area_m2 = 0;
+    Point inner;
+};
+VisiblePart part_within(const Rings& polygon, const Box& box);
+
 void for_each_overlap(const Rings& polygon, const Grid& grid, const std::function<void(const Overlap&)>& visit);
 
 }  // namespace peatvox

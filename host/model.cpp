@@ -146,21 +146,30 @@ Site Model::read_site(const StageSettings& settings, Faults& faults, Reporter& r
     return site;
 }
 
-std::shared_ptr<const PreparedRun> Model::set_up(const Scenario& given, Reporter& reporter) {
+std::shared_ptr<const PreparedRun> Model::set_up(const Scenario& scenario, Reporter& reporter) {
+    return set_up(scenario, {}, reporter);
+}
+
+std::shared_ptr<const PreparedRun> Model::set_up(const Scenario& given, const std::vector<Point>& ring,
+                                                 Reporter& reporter) {
     const Scenario scenario = load_for(given, false, reporter);
     const StageSettings settings(scenario);
     Faults faults;
     std::optional<Factors> factors;
     faults.attempt([&] { factors.emplace(scenario); });
-    const Site site = read_site(settings, faults, reporter);
+    Site site = read_site(settings, faults, reporter);
     faults.throw_if_any();
+    if (!ring.empty())
+        site.regions = split_regions_.get({loads_, settings.regions, ring},
+                                          [&] { return Regions(*site.regions, ring, site.cells()); });
     const auto plan = plan_.get({{loads_, settings.soils},
                                  settings.regions,
                                  settings.cover,
                                  settings.ledger_maps,
                                  settings.water,
                                  settings.series,
-                                 settings.plan},
+                                 settings.plan,
+                                 ring},
                                 [&] { return Plan(settings.plan, site, reporter); });
     auto setup = std::make_shared<const PreparedRun>(
         PreparedRun{scenario, site, plan, ForcingPlan(scenario, site, *plan, reporter), *factors});

@@ -26,6 +26,9 @@ public:
     explicit Model(const ModelOptions& options = {});
 
     std::shared_ptr<const PreparedRun> set_up(const Scenario& scenario, Reporter& reporter);
+    /// With regions split by a ring, if it has points, so that the land within has totals of its own.
+    std::shared_ptr<const PreparedRun> set_up(const Scenario& scenario, const std::vector<Point>& ring,
+                                              Reporter& reporter);
     Result run(const Scenario& scenario, Reporter& reporter);
     Result run(const std::shared_ptr<const PreparedRun>& setup, const Request& request, Reporter& reporter) const;
 
@@ -69,9 +72,10 @@ private:
     template <class Settings>
     using OnSoils = std::tuple<SoilKey, Settings>;
     using PlanKey = std::tuple<SoilKey, RegionSettings, CoverSettings, LedgerMapSettings, WaterSettings,
-                               std::optional<SeriesSettings>, PlanSettings>;
+                               std::optional<SeriesSettings>, PlanSettings, std::vector<Point>>;
     Memo<Soils, SoilKey> soils_;
     Memo<Regions, std::tuple<int, RegionSettings>> regions_;
+    Memo<Regions, std::tuple<int, RegionSettings, std::vector<Point>>> split_regions_;
     Memo<Cover, std::tuple<int, CoverSettings>> cover_;
     Memo<LedgerMaps, OnSoils<LedgerMapSettings>> ledger_maps_;
     Memo<Water::Stations, WeatherSettings> stations_;

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
+#include <unordered_map>
 
 #include "base/diagnostics.hpp"
 #include "base/limits.hpp"
@@ -21,18 +21,13 @@ std::bitset<land_use_count> land_use_set(const std::vector<std::string>& names, 
     return set;
 }
 
-std::vector<std::size_t> region_numbers(const Placed<Names>& listed, const Names& regions) {
-    std::vector<std::size_t> numbers;
-    numbers.reserve(listed.value.size());
-    for (const std::string& name : listed.value) numbers.push_back(find_region(regions, name, listed.place.text));
-    return numbers;
-}
-
 void keep_regions(Rule& rule, const std::vector<std::size_t>& listed, bool keeps_listed, std::size_t region_count) {
     if (listed.empty()) return;
     rule.in_region.resize(region_count, true);
+    std::vector<bool> is_listed(region_count);
+    for (const std::size_t region : listed) is_listed[region] = true;
     for (std::size_t region = 0; region < region_count; ++region) {
-        if ((std::ranges::find(listed, region) != listed.end()) != keeps_listed) rule.in_region[region] = false;
+        if (is_listed[region] != keeps_listed) rule.in_region[region] = false;
     }
 }
 
@@ -122,6 +117,19 @@ std::size_t find_region(const std::vector<std::string>& names, const std::string
         throw InputError(fmt::format("{}: {} is no region of this area. Did you mean {}?", place, in_quotes(name),
                                      in_quotes(nearest_name(name, names))));
     return found - names.begin();
+}
+
+std::vector<std::size_t> region_numbers(const Placed<Names>& listed, const Names& regions) {
+    if (listed.value.empty()) return {};
+    std::unordered_multimap<std::string_view, std::size_t> by_name(regions.size());
+    for (std::size_t number = 0; number < regions.size(); ++number) by_name.emplace(regions[number], number);
+    std::vector<std::size_t> numbers;
+    for (const std::string& name : listed.value) {
+        const auto [first, end] =
+            by_name.equal_range(by_name.contains(name) ? name : regions[find_region(regions, name, listed.place.text)]);
+        for (auto entry = first; entry != end; ++entry) numbers.push_back(entry->second);
+    }
+    return numbers;
 }
 
 std::vector<Rule> sres_rules(const SresSettings& sres, std::size_t region_count) {

@@ -31,6 +31,9 @@ struct Rule {
 /// The place of a region among `names`, in any letter case. `place` says who asks, for the error.
 std::size_t find_region(const std::vector<std::string>& names, const std::string& name, const std::string& place);
 
+/// The same for many. A region that a drawn area splits has two places.
+std::vector<std::size_t> region_numbers(const Placed<Names>& listed, const Names& regions);
+
 struct SresSettings {
     std::string name;
     std::vector<std::size_t> large_polders;

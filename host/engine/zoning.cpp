@@ -83,23 +83,25 @@ void Zoning::classify_regions(const std::vector<Rule>& rules, std::size_t region
 
 void Zoning::find_patches(const std::vector<Rule>& rules, const Cells& cells) {
     rules_of_patch_ = {~std::uint64_t{0}};
-    std::vector<std::uint64_t> by_cell;
     for (std::size_t number = 0; number < rules.size(); ++number) {
-        const std::vector<Point>& polygon = rules[number].polygon;
-        if (polygon.empty()) continue;
-        by_cell.resize(cells.size(), ~std::uint64_t{0});
-        const auto along_x = std::ranges::minmax(polygon, {}, &Point::x_m);
-        const auto along_y = std::ranges::minmax(polygon, {}, &Point::y_m);
+        if (rules[number].polygon.empty()) continue;
+        // Each patch so far has a part outside this polygon and one within. They stay in the order of their rules.
+        const std::vector<std::uint8_t> is_within = cells_within(cells, rules[number].polygon);
+        patch_of_cell_.resize(cells.size());
+        const auto part_of = [&](std::size_t cell) { return 2U * patch_of_cell_[cell] + is_within[cell]; };
+        const auto rules_of = [&](std::size_t part) {
+            return rules_of_patch_[part / 2] & ~(part % 2 == 0 ? bit(number) : 0);
+        };
+        std::vector<std::uint64_t> distinct =
+            distinct_rules(cells.size(), UINT16_MAX, [&](std::size_t cell) { return rules_of(part_of(cell)); });
+        std::vector<std::uint16_t> patch_of_part(2 * rules_of_patch_.size());
+        for (std::size_t part = 0; part < patch_of_part.size(); ++part)
+            patch_of_part[part] = std::ranges::lower_bound(distinct, rules_of(part)) - distinct.begin();
         parallel_ranges(cells.size(), [&](std::size_t begin, std::size_t end) {
-            for (std::size_t cell = begin; cell < end; ++cell) {
-                const Point at = cells.centre(cell);
-                const bool is_near = at.x_m >= along_x.min.x_m && at.x_m <= along_x.max.x_m &&
-                                     at.y_m >= along_y.min.y_m && at.y_m <= along_y.max.y_m;
-                if (!is_near || !is_inside(at, polygon)) by_cell[cell] &= ~bit(number);
-            }
+            for (std::size_t cell = begin; cell < end; ++cell) patch_of_cell_[cell] = patch_of_part[part_of(cell)];
         });
+        rules_of_patch_ = std::move(distinct);
     }
-    if (!by_cell.empty()) rules_of_patch_ = number_places(by_cell, patch_of_cell_);
 }
 
 }  // namespace peatvox

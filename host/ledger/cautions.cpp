@@ -60,32 +60,43 @@ std::string runaway_warning(const Result& result, int first_year) {
 
 }  // namespace
 
-std::vector<std::string> cautions_of(const Result& result, int first_year) {
+std::vector<Caution> find_cautions(const Result& result, int first_year) {
     const PreparedRun& setup = *result.setup;
-    const auto where = [&](const Finding& found) {
+    const auto where = [&](const Finding& land) {
         const std::vector<std::string>& names = setup.site.regions->names();
-        return names.size() > 1 ? fmt::format(" (most in {})", in_quotes(names[found.most_in_region])) : "";
+        return names.size() > 1 ? fmt::format(" (most in {})", in_quotes(names[land.most_in_region])) : "";
     };
     constexpr double least_ha = 0.005;
-    std::vector<std::string> warnings;
+    std::vector<Caution> found;
     if (const Finding dry = flagged_land(result, first_year, is_marsh, column::is_drained); dry.area_ha > least_ha) {
-        warnings.push_back(fmt::format(
-            "{:.6g} ha of wet habitat (fen and reedland){} are mostly drained, with the water deeper than {} m on "
-            "average. {}",
-            std::round(100 * dry.area_ha) / 100, where(dry), setup.parameters().drained_depth_m,
-            setup.factors.marsh_follows_water
-                ? "What is not wet counts as meadowbird land; raise the water there if it is meant to be wet."
-                : "They count as wet all the same, so their emissions are too low; drop ledger.wet_habitats to have "
-                  "them follow the water."));
+        found.push_back(
+            {Caution::Kind::drained_marsh, dry.area_ha,
+             fmt::format(
+                 "{:.6g} ha of wet habitat (fen and reedland){} are mostly drained, with the water deeper than {} m on "
+                 "average. {}",
+                 std::round(100 * dry.area_ha) / 100, where(dry), setup.parameters().drained_depth_m,
+                 setup.factors.marsh_follows_water
+                     ? "What is not wet counts as meadowbird land; raise the water there if it is meant to be wet."
+                     : "They count as wet all the same, so their emissions are too low; drop ledger.wet_habitats to "
+                       "have "
+                       "them follow the water.")});
     }
     if (const Finding wet = flagged_land(result, first_year, is_farmed, column::is_under_water);
         wet.area_ha > least_ha) {
-        warnings.push_back(fmt::format(
-            "{:.6g} ha of farmland{} stand under water, with the mean level above the ground or within {} m of it. "
-            "Check the levels, or change that land to fen or reedland.",
-            std::round(100 * wet.area_ha) / 100, where(wet), under_water_depth_m));
+        found.push_back({Caution::Kind::flooded_farmland, wet.area_ha,
+                         fmt::format("{:.6g} ha of farmland{} stand under water, with the mean level above the ground "
+                                     "or within {} m of it. "
+                                     "Check the levels, or change that land to fen or reedland.",
+                                     std::round(100 * wet.area_ha) / 100, where(wet), under_water_depth_m)});
     }
-    if (const std::string runaway = runaway_warning(result, first_year); !runaway.empty()) warnings.push_back(runaway);
+    if (const std::string runaway = runaway_warning(result, first_year); !runaway.empty())
+        found.push_back({Caution::Kind::runaway, 0, runaway});
+    return found;
+}
+
+std::vector<std::string> cautions_of(const Result& result, int first_year) {
+    std::vector<std::string> warnings;
+    for (Caution& caution : find_cautions(result, first_year)) warnings.push_back(std::move(caution.message));
     return warnings;
 }
 

@@ -112,6 +112,22 @@ Regions::Regions(const RegionSettings& settings, Landscape& landscape, Reporter&
     });
 }
 
+Regions::Regions(Regions whole, const std::vector<Point>& ring, const Cells& cells) : Regions(std::move(whole)) {
+    const std::vector<std::uint8_t> is_within = cells_within(cells, ring);
+    of_cell_.resize(cells.size());
+    std::vector<std::uint32_t> parts(names_.size(), Cells::none);
+    for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+        if (is_within[cell] == 0) continue;
+        std::uint32_t& part = parts[of_cell_[cell]];
+        if (part == Cells::none) {
+            part = names_.size();
+            names_.push_back(std::string(names_[of_cell_[cell]]));
+            ++within_ring_;
+        }
+        of_cell_[cell] = part;
+    }
+}
+
 std::map<std::string, std::vector<Rings>> Regions::polygons(const Cells& cells) const {
     if (!has_map()) return {};
     return has_polygons(source_) ? polygons_by_name(source_, cells.grid())

@@ -41,6 +41,8 @@ Comparison::Comparison(const StoredResults& a, const StoredResults& b, std::stri
     for (const int side : {0, 1}) {
         if (runs[side]->is_ensemble())
             throw InputError(runs[side]->folder() + ": is an ensemble. Compare two runs, or use peatvox report.");
+        if (runs[side]->is_ranking())
+            throw InputError(runs[side]->folder() + ": is a ranking. Run its plan.toml, and compare that.");
         summaries[side] = runs[side]->rows("summary.csv");
         if (summaries[side].empty())
             throw InputError(runs[side]->folder() + "/summary.csv: has no rows. Run the scenario again.");

@@ -8,24 +8,17 @@
 namespace peatvox {
 namespace {
 
-/// Shows the trials' progress as one. Their number is not known beforehand, so it is an estimate.
-class TrialReporter : public RecordingReporter {
-public:
-    using RecordingReporter::RecordingReporter;
-    void progress(const std::string& /*task*/, double share_done) override {
-        RecordingReporter::progress("solving", std::min((trials + share_done) / 35, 0.99));
-    }
-    double trials = 0;
-};
+Area judged_area(const SolveRequest& request) {
+    return request.is_for_own_area ? Area{request.regions, request.polygon} : Area{};
+}
 
 /// Of ratios, the ratio of the means.
-double mean_over(Model& model, const Scenario& scenario, YearRange years, const Quantity& quantity,
-                 Reporter& reporter) {
+double mean_over(Model& model, const Scenario& scenario, YearRange years, const Quantity& quantity, Reporter& reporter,
+                 const Area& area = {}) {
     const int start_year = scenario.start_year();
-    const Result result =
-        model.run(model.set_up(lasting_until(scenario, years.last), reporter), {years.last - start_year + 1}, reporter);
+    const Result result = area.run(model, lasting_until(scenario, years.last), {years.last - start_year + 1}, reporter);
     Amounts sum{};
-    for (int year = years.first; year <= years.last; ++year) add_to(sum, result.total(year - start_year));
+    for (int year = years.first; year <= years.last; ++year) add_to(sum, area.total(result, year - start_year));
     for (double& amount : sum) amount /= years.count();
     return quantity.value(sum);
 }
@@ -48,13 +41,14 @@ Yardstick::Yardstick(const Scenario& scenario, int year, int earliest)
     if (replays_weather) without = with_weather_of(without, years);
 }
 
-double Yardstick::baseline(Model& model, const Quantity& quantity, Reporter& reporter) const {
-    return mean_over(model, without, baseline_years, quantity, reporter);
+double Yardstick::baseline(Model& model, const Quantity& quantity, Reporter& reporter, const Area& area) const {
+    return mean_over(model, without, baseline_years, quantity, reporter, area);
 }
 
-Solution solve(Model& model, const Scenario& scenario, const SolveRequest& request, Reporter& outer_reporter) {
-    TrialReporter reporter(outer_reporter);
-    model.expect_runs(30);
+Solution frame_target(Model& model, const Scenario& scenario, const SolveRequest& request, Reporter& reporter) {
+    const Area area = judged_area(request);
+    if (request.is_for_own_area && area.is_whole())
+        throw InputError("--own-area needs an area. Name it with --region or --polygon.");
     const Quantity& quantity = quantity_named(request.quantity);
     const Period period(scenario);
     Solution solution{.year = request.year == 0 ? period.end_year() : request.year};
@@ -63,27 +57,37 @@ Solution solve(Model& model, const Scenario& scenario, const SolveRequest& reque
             fmt::format("the target's year {} must lie within the scenario ({} to {}), and not before the rise starts.",
                         solution.year, period.start_year, period.end_year()));
     }
-    if (!(request.most_m >= 0.001 && request.most_m <= 5))
-        throw InputError("--max-raise must lie between 0.001 and 5 m.");
     if (request.takes_single_years) {
         solution.years = {solution.year, solution.year};
         solution.baseline_years = {period.start_year, period.start_year};
-        solution.baseline = first_year_baseline(model, scenario, quantity, reporter);
+        solution.baseline =
+            mean_over(model, without_measures(scenario), solution.baseline_years, quantity, reporter, area);
     } else {
         const Yardstick yardstick(scenario, solution.year, request.first_year);
         solution.years = yardstick.years;
         solution.baseline_years = yardstick.baseline_years;
         solution.replays_weather = yardstick.replays_weather;
-        solution.baseline = yardstick.baseline(model, quantity, reporter);
+        solution.baseline = yardstick.baseline(model, quantity, reporter, area);
     }
     if (Timeline(scenario).changes_within(solution.years)) reporter.warn(changing_measures_warning(solution.years));
     solution.goal = request.target.goal(solution.baseline);
+    return solution;
+}
+
+Solution solve(Model& model, const Scenario& scenario, const SolveRequest& request, Reporter& outer_reporter) {
+    TrialReporter reporter(outer_reporter, "solving", 35);
+    model.expect_runs(30);
+    if (!(request.most_m >= 0.001 && request.most_m <= 5))
+        throw InputError("--max-raise must lie between 0.001 and 5 m.");
+    Solution solution = frame_target(model, scenario, request, reporter);
+    const Quantity& quantity = quantity_named(request.quantity);
 
     std::map<int, double> tried;
     const auto value_at = [&](int raise_mm) {
         if (!tried.contains(raise_mm)) {
             const Rise rise{raise_mm / 1000.0, request.first_year, request.regions, request.land_uses, request.polygon};
-            tried[raise_mm] = mean_over(model, with_rise(scenario, rise), solution.years, quantity, reporter);
+            tried[raise_mm] =
+                mean_over(model, with_rise(scenario, rise), solution.years, quantity, reporter, judged_area(request));
             ++reporter.trials;
         }
         return tried[raise_mm];

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "host/model.hpp"
+#include "host/studies/area.hpp"
 #include "host/studies/target.hpp"
 #include "io/scenario/edits.hpp"
 #include "io/scenario/timeline.hpp"
@@ -19,6 +19,7 @@ struct SolveRequest {
     std::vector<std::string> regions, land_uses;
     std::vector<Point> polygon;
     bool takes_single_years = false;  ///< even where the weather differs between them
+    bool is_for_own_area = false;     ///< the target is for the regions and polygon, and not for the whole
 };
 
 struct Solution {
@@ -40,7 +41,7 @@ struct Yardstick {
     Yardstick(const Scenario& scenario, int year, int earliest);
 
     /// The first years without measures, under the same weather.
-    double baseline(Model& model, const Quantity& quantity, Reporter& reporter) const;
+    double baseline(Model& model, const Quantity& quantity, Reporter& reporter, const Area& area = {}) const;
 
     YearRange years, baseline_years;
     bool replays_weather = false;
@@ -48,6 +49,24 @@ struct Yardstick {
 };
 
 double first_year_baseline(Model& model, const Scenario& scenario, const Quantity& quantity, Reporter& reporter);
+
+/// What `solve` finds before it tries a rise: the years, the baseline and the goal.
+Solution frame_target(Model& model, const Scenario& scenario, const SolveRequest& request, Reporter& reporter);
+
+/// Shows the progress of some runs as one.
+class TrialReporter : public RecordingReporter {
+public:
+    TrialReporter(Reporter& outer, std::string task, double expected_trials)
+        : RecordingReporter(outer), task_(std::move(task)), expected_trials_(expected_trials) {}
+    void progress(const std::string& /*task*/, double share_done) override {
+        RecordingReporter::progress(task_, std::min((trials + share_done) / expected_trials_, 0.99));
+    }
+    double trials = 0;
+
+private:
+    std::string task_;
+    double expected_trials_;
+};
 
 /// Methane makes more water worse beyond some point, so the whole range is scanned before it is narrowed to 1 mm.
 Solution solve(Model& model, const Scenario& scenario, const SolveRequest& request, Reporter& reporter);

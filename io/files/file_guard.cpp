@@ -66,8 +66,9 @@ std::string file_start(const std::string& path, std::size_t most_bytes) {
 }
 
 bool is_report(const std::string& path) {
-    return file_start(path, 15) == "<!doctype html>" &&
-           file_start(path, 1 << 30).find("<p>Computed by peatvox ") != std::string::npos;
+    if (file_start(path, 15) != "<!doctype html>") return false;
+    const std::string page = file_start(path, 1 << 30);
+    return page.find(report_mark) != std::string::npos || page.find("<p>Computed by peatvox ") != std::string::npos;
 }
 
 }  // namespace peatvox

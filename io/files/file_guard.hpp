@@ -34,6 +34,7 @@ std::string edit_mark(const std::string& path);
 /// Empty if the file cannot be read.
 std::string file_start(const std::string& path, std::size_t most_bytes);
 
+inline constexpr const char* report_mark = R"(<meta name="generator" content="peatvox report">)";
 /// Whether it is a page that `peatvox report` wrote.
 bool is_report(const std::string& path);
 

@@ -59,6 +59,10 @@ std::vector<std::string> StoredResults::files() const {
     return paths;
 }
 
+std::string StoredResults::name() const {
+    return std::filesystem::weakly_canonical(folder_ + "/run.json").parent_path().filename();
+}
+
 bool StoredResults::has(const std::string& file) const {
     const nlohmann::json files = record_.value("files", nlohmann::json::array());
     return std::filesystem::exists(folder_ + "/" + file) &&
@@ -83,6 +87,7 @@ void StoredResults::for_each_row(const std::string& file, int first_year, int la
         std::string* text = name == "region"     ? &row.region
                             : name == "land_use" ? &row.land_use
                             : name == "method"   ? &row.method
+                            : name == "drains"   ? &row.drains
                                                  : nullptr;
         if (text != nullptr) texts.emplace_back(column, text);
         if (text == nullptr && (columns.empty() || std::ranges::count(columns, name) > 0)) numbers.push_back(column);

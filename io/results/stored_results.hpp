@@ -14,6 +14,7 @@ struct StoredRow {
     std::string region, land_use, method;
     std::map<std::string, double> values;
     int combination = 0;  ///< of a sweep, from 1
+    std::string drains;   ///< of a ranking
 };
 
 /// The maps of one combination of a sweep, counted from 1.
@@ -27,8 +28,11 @@ public:
     StoredResults(std::string folder, int newest_version);
 
     [[nodiscard]] const std::string& folder() const { return folder_; }
+    /// That of its folder.
+    [[nodiscard]] std::string name() const;
     [[nodiscard]] const nlohmann::json& record() const { return record_; }
     [[nodiscard]] bool is_ensemble() const { return record_.value("kind", "") == "ensemble"; }
+    [[nodiscard]] bool is_ranking() const { return record_.value("kind", "") == "rank"; }
     /// The label of each combination that has tables of its own.
     [[nodiscard]] std::vector<std::string> combinations() const;
     /// The rows of one year, or of all.

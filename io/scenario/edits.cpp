@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/diagnostics.hpp"
 #include "io/scenario/values.hpp"
 
 namespace peatvox {
@@ -39,9 +40,34 @@ Scenario with_rise(const Scenario& scenario, const Rise& rise) {
     json measure{{"raise_m", rise.raise_m}, {"regions", rise.regions}, {"land_uses", rise.land_uses}};
     if (rise.first_year != 0) measure["first_year"] = rise.first_year;
     if (!rise.polygon.empty()) measure["polygon"] = points_json(rise.polygon);
+    if (!rise.drains.empty()) measure["infiltration"] = rise.drains;
+    for (const char* name : {"regions", "land_uses"}) {
+        if (measure[name].empty()) measure.erase(name);
+    }
     json measures = scenario.value("measures");
     measures.push_back(measure);
     return scenario.with({{"measures", measures}});
+}
+
+Scenario by_level_area(const Scenario& scenario) {
+    if (!scenario.has("groundwater.level_areas"))
+        throw InputError(
+            "--by level-area needs groundwater.level_areas. Name their map, with the field of their names.");
+    bool names_regions = scenario.flag("regions.clip") ||
+                         (scenario.text("land_use.sres") != "none" &&
+                          (scenario.has("land_use.sres_regions") || scenario.has("land_use.large_polders")));
+    for (const char* list : {"measures", "land_use.changes"}) {
+        for (const json& entry : scenario.value(list))
+            names_regions |= entry.contains("regions") || entry.contains("except_regions");
+    }
+    if (names_regions)
+        throw InputError(
+            "--by level-area puts the level areas in place of the regions, which this scenario needs for its "
+            "measures, changes or regions.clip. Give those a polygon, or rank by region.");
+    return scenario.with({{"regions.map", scenario.value("groundwater.level_areas")},
+                          {"regions.field", nullptr},
+                          {"land_use.sres_regions", nullptr},
+                          {"land_use.large_polders", nullptr}});
 }
 
 Scenario with_maps_only_in(const Scenario& scenario, const std::vector<int>& years) {

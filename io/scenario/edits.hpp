@@ -19,8 +19,12 @@ struct Rise {
     int first_year = 0;
     Names regions, land_uses;
     std::vector<Point> polygon;
+    std::string drains;
 };
 Scenario with_rise(const Scenario& scenario, const Rise& rise);
+
+/// With its level areas as the regions.
+Scenario by_level_area(const Scenario& scenario);
 
 /// With maps in just these years, and no voxels.
 Scenario with_maps_only_in(const Scenario& scenario, const std::vector<int>& years);

@@ -67,10 +67,15 @@ json converted(const toml::node& node, const std::string& key, const std::string
 /// JSON's numbers, strings and booleans are TOML's too. Printed so, 0.2 stays 0.2.
 std::string inline_value(const json& value) {
     if (!value.is_structured()) return value.dump();
+    constexpr std::size_t most_in_a_line = 20;
+    const bool is_long = value.is_array() && value.size() > most_in_a_line && value.front().is_string();
     std::string items;
     for (const auto& [name, item] : value.items()) {
         const bool is_bare = name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos;
-        items += fmt::format("{}{}{}", items.empty() ? "" : ", ",
+        items += fmt::format("{}{}{}",
+                             items.empty() ? ""
+                             : is_long     ? ",\n    "
+                                           : ", ",
                              value.is_array() ? "" : (is_bare ? name : json(name).dump()) + " = ", inline_value(item));
     }
     return value.is_array() ? "[" + items + "]" : "{ " + items + " }";

@@ -22,6 +22,7 @@
 #include "io/subsurface/dap2.hpp"
 #include "io/subsurface/soil_tables.hpp"
 #include "io/subsurface/subsurface.hpp"
+#include "io/tables/cost_table.hpp"
 #include "io/water/climate_table.hpp"
 #include "io/water/weather.hpp"
 
@@ -99,6 +100,7 @@ const FuzzTarget& chosen_target() {
         {"wells", fuzz_wells},
         {"query", fuzz_query},
         {"climate", [](Bytes, Reporter& silent) { read_climate_table(path, 2005, true, silent); }},
+        {"costs", [](Bytes, Reporter&) { const CostTable costs(path); }},
         {"dap2", fuzz_dap2},
         {"units", fuzz_units},
         {"parameters", fuzz_parameters},

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "host/model.hpp"
+
+namespace peatvox {
+
+/// The land that figures are for: some regions, a drawn area, what those share, or with neither the whole.
+struct Area {
+    Names regions;
+    std::vector<Point> polygon;
+
+    [[nodiscard]] bool is_whole() const { return regions.empty() && polygon.empty(); }
+    Result run(Model& model, const Scenario& scenario, const Request& request, Reporter& reporter) const;
+
+    /// Of a result of `run`, with years counted from 0.
+    [[nodiscard]] std::vector<TotalsRow> rows(const Result& result, int year) const;
+    [[nodiscard]] Amounts total(const Result& result, int year) const;
+};
+
+}  // namespace peatvox
