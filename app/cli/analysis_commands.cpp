@@ -118,10 +118,13 @@ void solve_command(const Context& context) {
         fmt::print("No rise of up to {} m meets the target. The best that can be reached is at {:.3f} m.\n",
                    request.most_m, found.raise_m);
     }
+    if (request.is_for_own_area) fmt::print("These figures are for the area of the rise alone.\n");
     const auto row = [&](std::string label, double value) {
         return std::vector{std::move(label), readable(value), signed_percent(value, found.baseline)};
     };
-    print_table({{scenario.flag("synthetic") ? "synthetic data" : "", request.quantity, "change"},
+    Reporter silent;
+    const bool is_synthetic = model.set_up(scenario, silent)->output.is_synthetic;
+    print_table({{is_synthetic ? "synthetic data" : "", request.quantity, "change"},
                  row(found.baseline_years.text() + " without measures", found.baseline),
                  row(found.years.text() + " without this rise", found.without_rise),
                  row(found.years.text() + " with it", found.value),

@@ -9,18 +9,19 @@
 #include "host/calibration/calibration_files.hpp"
 #include "host/jobs/job.hpp"
 #include "host/studies/habitat_table.hpp"
-#include "host/studies/solver.hpp"
+#include "host/studies/ranking.hpp"
 #include "io/subsurface/geotop_writer.hpp"
 
 namespace peatvox {
 
 /// Everything that the command line can say.
 struct Arguments {
-    std::string scenario, out, shard, target, size = "district", page;
+    std::string scenario, out, shard, target, size = "district", page, language = "en";
     std::vector<std::string> settings, paths;
     ModelOptions model;
     JobOptions job;
     SolveRequest solve;
+    RankRequest ranking;
     CalibrationRequest calibration;
     HabitatRequest habitat;
     FetchRequest fetch;
@@ -56,6 +57,7 @@ void init_command(const Context& context);
 void fetch_command(const Context& context);
 void check_command(const Context& context);
 void solve_command(const Context& context);
+void rank_command(const Context& context);
 void calibrate_command(const Context& context);
 void compare_command(const Context& context);
 void habitat_command(const Context& context);
@@ -65,6 +67,8 @@ void serve_command(const Context& context);
 void bench_command(const Context& context);
 void reference_command(const Context& context);
 
+/// Also removes the outdated one that it follows.
+void write_report(const std::string& path, const std::string& html);
 /// Writes a whole file or leaves the old one; an empty path means standard output.
 void write_or_print(const std::string& path, const std::string& text);
 

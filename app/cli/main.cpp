@@ -21,6 +21,7 @@ public:
         app.require_subcommand(1);
         add_runs();
         add_analyses();
+        add_ranking();
         add_calibration();
         add_tools();
     }
@@ -66,6 +67,15 @@ private:
                              "Take single years, also where the weather differs between them");
     }
 
+    CLI::App& with_language(CLI::App& command_app) {
+        command_app
+            .add_option_function<std::string>(
+                "--lang", [this](const std::string& code) { arguments.language = arguments.server.language = code; },
+                "Language of the page and the report (default: en)")
+            ->check(CLI::IsMember({"en", "nl"}));
+        return command_app;
+    }
+
     void with_job(CLI::App& command_app) {
         with_force(command_app);
         with_scenario(command_app).add_option("--out", arguments.out, "Folder for the results")->required();
@@ -79,6 +89,10 @@ private:
     }
 
     void with_server(CLI::App& command_app) {
+        with_language(command_app)
+            .add_option("--tiles", arguments.server.tiles,
+                        "The background map: pdok, none, or a WMTS address in RD with {z}, {x} and {y}")
+            ->capture_default_str();
         command_app.add_option("--port", arguments.server.port, "0 takes a free one")
             ->check(CLI::Range(0, 65535))
             ->capture_default_str();
@@ -110,6 +124,33 @@ private:
         with_force(merge).add_option("folders", arguments.paths, "Where the shards were written")->required();
         merge.add_option("--out", arguments.out, "Default: the first folder");
         with_server(with_scenario(add("serve", "Serve the what-if page", serve_command)));
+    }
+
+    void add_ranking() {
+        RankRequest& request = arguments.ranking;
+        CLI::App& ranks = with_scenario(with_language(
+            with_force(add("rank", "Rank regions by what a measure saves, and plan for a target", rank_command))));
+        ranks.add_option("--rises", request.rises_m, "Rises of the water level, in m: 0.1,0.2,0.3")
+            ->delimiter(',')
+            ->allow_extra_args(false);
+        ranks.add_option("--drains", request.drains, "Further options, alone and with each rise")
+            ->delimiter(',')
+            ->allow_extra_args(false)
+            ->check(CLI::IsMember({"passive", "pressure"}));
+        ranks.add_option("--out", arguments.out, "Folder for the results")->required();
+        ranks.add_option("--year", request.year, "The year of the savings (default: the last)");
+        ranks.add_option("--from-year", request.first_year, "When the options start (default: at once)");
+        ranks.add_option("--target", arguments.target, "Write the cheapest plan for this change: -30%, -1Mt");
+        ranks.add_option("--costs", request.costs, "CSV with region, raise_m, drains, and cost or cost_per_ha");
+        ranks.add_option("--land-use,--land-uses", request.land_uses, "Only under this land use")
+            ->allow_extra_args(false)
+            ->delimiter(',');
+        ranks
+            .add_option_function<std::string>(
+                "--by", [this](const std::string& unit) { arguments.ranking.is_by_level_area = unit != "region"; },
+                "What is ranked (default: region)")
+            ->check(CLI::IsMember({"region", "level-area"}));
+        with_single_year(ranks);
     }
 
     void add_calibration() {
@@ -145,6 +186,20 @@ private:
         solve.add_option("--land-use,--land-uses", arguments.solve.land_uses, "Raise only under this land use")
             ->allow_extra_args(false)
             ->delimiter(',');
+        solve
+            .add_option_function<std::vector<double>>(
+                "--polygon",
+                [this](const std::vector<double>& numbers) {
+                    if (numbers.size() % 2 != 0 || numbers.size() < 6)
+                        throw CLI::ValidationError("--polygon", "give at least three points, as x,y,x,y,x,y");
+                    for (std::size_t at = 0; at < numbers.size(); at += 2)
+                        arguments.solve.polygon.push_back({numbers[at], numbers[at + 1]});
+                },
+                "Raise only within this ring: x,y,x,y,... in RD metres")
+            ->allow_extra_args(false)
+            ->delimiter(',');
+        solve.add_flag("--own-area", arguments.solve.is_for_own_area,
+                       "The target is for those regions or that ring, and not for the whole");
         solve.add_option("--from-year", arguments.solve.first_year, "When the rise starts (default: at once)");
         solve.add_option("--max-raise", arguments.solve.most_m, "Largest rise to try, in m")->capture_default_str();
         with_single_year(solve);
@@ -159,8 +214,10 @@ private:
         compare.add_option("--out", arguments.out, "Also write the differences by region and land use as CSV");
         compare.add_flag("--cumulative", arguments.is_cumulative, "Add what B has saved so far to that CSV");
 
-        CLI::App& report = add("report", "Write an HTML report of runs or an ensemble", report_command);
-        with_single_year(with_force(report));
+        CLI::App& report = add("report", "Write an HTML report of runs, ensembles or a ranking", report_command);
+        with_single_year(with_language(with_force(report)));
+        report.add_option("--year", arguments.year, "The year of its finding (default: the last)");
+        report.add_option("--target", arguments.target, "Change against the first run's first year: -49%, -1Mt");
         report.add_option("folders", arguments.paths, "Later runs are compared with the first")->required();
         report.add_option("--out", arguments.out,
                           "Default: report.html in the first folder, comparison.html for several");

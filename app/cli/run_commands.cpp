@@ -85,12 +85,12 @@ void make_parent_folder(const std::string& path) {
         throw InputError(path + ": cannot be written. Name a file in a folder that you may write to.");
 }
 
+}  // namespace
+
 void write_report(const std::string& path, const std::string& html) {
     write_or_print(path, html);
     if (is_report(outdated_name(path))) fs::remove(outdated_name(path));
 }
-
-}  // namespace
 
 Model Context::make_model() const {
     ModelOptions options = arguments.model;
@@ -171,7 +171,7 @@ void demo_command(const Context& context) {
     conclude(context,
              run_job(model, scenario, {.folder = folder, .is_forced = is_forced}, context.team, context.reporter),
              folder);
-    write_report(report, report_html({folder}, context.reporter));
+    write_report(report, report_html({folder}, context.reporter, {.language = arguments.language}));
     context.reporter.note(
         fmt::format("open {0}/report.html, or try what-ifs with: peatvox serve {0}/scenario.toml", folder));
     if (arguments.serves) serve(model, scenario, arguments.server, context.reporter);
@@ -193,7 +193,9 @@ void report_command(const Context& context) {
     for (const std::string& folder : arguments.paths)
         guard.add_inputs(StoredResults(folder, results_format_version).files());
     if (!is_report(path)) guard.check_text(path, "");
-    write_report(path, report_html(arguments.paths, context.reporter, arguments.solve.takes_single_years));
+    write_report(
+        path, report_html(arguments.paths, context.reporter,
+                          {arguments.language, arguments.target, arguments.year, arguments.solve.takes_single_years}));
     context.reporter.note("wrote " + path);
 }
 

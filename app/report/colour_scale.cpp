@@ -34,7 +34,7 @@ ColourScale ColourScale::fitting(std::vector<float> values, bool is_difference) 
                                                    return value < 0;
                                                }) > std::ssize(values);
     for (float& value : values) value = std::abs(value);
-    const auto high = values.begin() + std::ssize(values) * 98 / 100;
+    const auto high = values.begin() + std::ssize(values) * 995 / 1000;
     std::nth_element(values.begin(), high, values.end());
     const double size = values.empty() ? 1 : *high;
     const double step = round_up(size / 5);
@@ -76,19 +76,29 @@ std::vector<std::string> ColourScale::stops() const {
     return colours;
 }
 
+std::vector<double> ColourScale::ticks() const {
+    const double step = round_up(highest / 5);
+    const int steps = std::max(static_cast<int>(std::lround(highest / step)), 1);
+    const int count = lowest >= 0 ? steps : steps == 3 ? 6 : steps == 5 ? 2 : 4;
+    std::vector<double> found;
+    for (int tick = 0; tick <= count; ++tick)
+        found.push_back(std::lerp(lowest, highest, static_cast<double>(tick) / count));
+    return found;
+}
+
 std::span<const View> views() {
     static constexpr std::array<View, 11> all{{
-        {"oxidation", "CO₂ from peat oxidation", "t CO₂/ha/yr"},
-        {"net_co2e", "Net greenhouse gases", "t CO₂e/ha/yr"},
-        {"subsidence", "Subsidence since the start", "mm"},
-        {"ch4", "Methane", "t CH₄/ha/yr"},
-        {"forest_co2", "Forest uptake", "t CO₂/ha/yr", -1},
-        {"peat_thickness", "Peat thickness at the start", "m"},
-        {"oxidation_mm", "Subsidence by oxidation", "mm"},
-        {"consolidation_mm", "Subsidence by consolidation", "mm"},
-        {"shrinkage_mm", "Subsidence by shrinkage", "mm"},
-        {"deep_mm", "Deep subsidence", "mm"},
-        {"oxidation_share", "Share of subsidence due to oxidation", "share"},
+        {"oxidation"},
+        {"net_co2e"},
+        {"subsidence"},
+        {"ch4"},
+        {"forest_co2", -1},
+        {"peat_thickness"},
+        {"oxidation_mm"},
+        {"consolidation_mm"},
+        {"shrinkage_mm"},
+        {"deep_mm"},
+        {"oxidation_share"},
     }};
     return all;
 }

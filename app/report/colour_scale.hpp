@@ -21,6 +21,9 @@ struct ColourScale {
     /// "#rrggbb", evenly spaced from `lowest` to `highest`.
     [[nodiscard]] std::vector<std::string> stops() const;
 
+    /// Round numbers from `lowest` to `highest`, evenly spaced.
+    [[nodiscard]] std::vector<double> ticks() const;
+
     double lowest = 0;
     double highest = 1;
 };
@@ -28,11 +31,9 @@ struct ColourScale {
 /// 1, 2, 2.5 or 5 times a power of ten.
 double round_up(double value);
 
-/// A map that the page and the report show.
+/// A map that the page and the report show. Its label and unit are the texts "view.NAME" and "unit.NAME".
 struct View {
     const char* variable;
-    const char* label;
-    const char* unit;
     float sign = 1;
 };
 std::span<const View> views();

@@ -1,6 +1,7 @@
 #include "app/report/subject.hpp"
 
 #include <filesystem>
+#include <utility>
 
 #include "host/run_record.hpp"
 
@@ -12,8 +13,7 @@ std::vector<Subject> Subject::all_in(const std::string& folder) {
     const char* table = !names.empty()           ? "sweep_summary_percentiles.csv"
                         : results->is_ensemble() ? "summary_percentiles.csv"
                                                  : "summary.csv";
-    if (names.empty())
-        names.push_back(std::filesystem::weakly_canonical(folder + "/run.json").parent_path().filename());
+    if (names.empty()) names.push_back(results->name());
     std::vector<Subject> subjects(names.size());
     for (StoredRow& row : results->rows(table)) {
         Subject& subject = subjects.at(std::max(row.combination, 1) - 1);
@@ -40,11 +40,26 @@ Series Subject::series(const std::string& column) const {
     return line;
 }
 
-std::vector<StoredRow> Subject::last_rows() const {
-    std::vector<StoredRow> rows = results->rows(combination > 0          ? "sweep_percentiles.csv"
-                                                : results->is_ensemble() ? "percentiles.csv"
-                                                                         : "totals.csv",
-                                                last_year());
+std::vector<double> Subject::sums(const std::string& column, YearRange years) const {
+    const std::size_t count =
+        results->record().value("members", 1) / std::max<std::size_t>(results->combinations().size(), 1);
+    std::vector<double> found(count);
+    results->for_each_row("summary.csv", years.first, years.last, {column, "member"}, [&](const StoredRow& row) {
+        const auto member = results->is_ensemble() ? static_cast<std::size_t>(row.values.at("member")) - 1 : 0;
+        if (std::cmp_equal(member / count, std::max(combination - 1, 0)))
+            found[member % count] += row.values.at(column);
+    });
+    return found;
+}
+
+nlohmann::json Subject::settings() const {
+    nlohmann::json found = Scenario::from_record(results->record()["scenario"]).given();
+    if (combination > 0) found.update(results->record()["combinations"][combination - 1]);
+    return found;
+}
+
+std::vector<StoredRow> Subject::percentiles(int year) const {
+    std::vector<StoredRow> rows = results->rows(combination > 0 ? "sweep_percentiles.csv" : "percentiles.csv", year);
     std::erase_if(rows, [&](const StoredRow& row) { return row.combination != combination; });
     return rows;
 }
@@ -57,12 +72,14 @@ std::shared_ptr<NetcdfFile> Subject::open_maps() const {
                                                                                 : nullptr;
 }
 
-std::optional<std::pair<Picture, int>> Subject::map(const std::string& variable, float sign) const {
+std::optional<std::pair<Picture, int>> Subject::map(const std::string& variable, float sign, int year) const {
     const auto maps = open_maps();
     const NetcdfVariable* found = maps ? maps->find(variable) : nullptr;
     if (found == nullptr) return std::nullopt;
-    return std::pair{Picture::of(*netcdf_raster(maps, *found, found->shape[0]), sign),
-                     year_of(maps->days(*found, 0).back())};
+    const auto days = maps->days(*found, 0);
+    std::size_t band = 1;
+    while (band < days.size() && year_of(days[band - 1]) != year) ++band;
+    return std::pair{Picture::of(*netcdf_raster(maps, *found, band), sign), year_of(days[band - 1])};
 }
 
 bool Subject::shares_grid_with(const Subject& other) const {

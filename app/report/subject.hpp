@@ -1,6 +1,7 @@
 #pragma once
 
-#include "app/report/html.hpp"
+#include "app/report/charts.hpp"
+#include "app/report/map_figure.hpp"
 #include "io/files/netcdf_file.hpp"
 #include "io/results/stored_results.hpp"
 
@@ -14,10 +15,14 @@ public:
 
     [[nodiscard]] int last_year() const { return summary.back().year; }
     [[nodiscard]] Series series(const std::string& column) const;
-    /// By region and land use in the last year: totals, or their percentiles.
-    [[nodiscard]] std::vector<StoredRow> last_rows() const;
-    /// The last map of a variable, and its year.
-    [[nodiscard]] std::optional<std::pair<Picture, int>> map(const std::string& variable, float sign) const;
+    /// The sum of a column over these years, for each member. A run is one member.
+    [[nodiscard]] std::vector<double> sums(const std::string& column, YearRange years) const;
+    /// An ensemble's, by region and land use.
+    [[nodiscard]] std::vector<StoredRow> percentiles(int year) const;
+    /// The map of a variable in that year or else the last, and its year.
+    [[nodiscard]] std::optional<std::pair<Picture, int>> map(const std::string& variable, float sign, int year) const;
+    /// By key in full, with those of its combination.
+    [[nodiscard]] nlohmann::json settings() const;
     [[nodiscard]] bool shares_grid_with(const Subject& other) const;
 
     std::shared_ptr<const StoredResults> results;

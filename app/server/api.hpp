@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "app/report/atlas.hpp"
 #include "app/report/colour_scale.hpp"
 #include "app/server/what_if.hpp"
 #include "host/model.hpp"
@@ -16,11 +17,18 @@ struct Reply {
     std::string content_type = "application/json";
     std::string file_name;  ///< set for a download
 };
+Reply json_reply(const nlohmann::json& value);
+
+/// What the page needs to know of the command line.
+struct PageOptions {
+    std::string language;
+    std::string tiles;  ///< the address of the background map, or empty
+};
 
 /// The answers of the JSON API, apart from HTTP. One thread calls it.
 class Api {
 public:
-    Api(Model& model, const Scenario& scenario, Reporter& reporter);
+    Api(Model& model, const Scenario& scenario, const PageOptions& options, Reporter& reporter);
 
     struct Route {
         const char* path;
@@ -32,6 +40,9 @@ public:
 private:
     Reply info(const Query& query, Reporter& reporter);
     Reply totals(const Query& query, Reporter& reporter);
+    Reply place(const Query& query, Reporter& reporter);
+    Reply regions(const Query& query, Reporter& reporter);
+    Reply borders(const Query& query, Reporter& reporter);
     Reply path(const Query& query, Reporter& reporter);
     Reply legend(const Query& query, Reporter& reporter);
     Reply map_image(const Query& query, Reporter& reporter);
@@ -43,25 +54,39 @@ private:
     Reply totals_file(const Query& query, Reporter& reporter);
     Reply map_file(const Query& query, Reporter& reporter);
 
+    static std::string cache_key(const Scenario& scenario, int year_count);
     /// Run up to this year, with its map.
-    std::shared_ptr<const Result> in_year(const Scenario& scenario, int year, Reporter& reporter);
+    std::shared_ptr<const Result> in_year(const WhatIf& state, Reporter& reporter);
     std::shared_ptr<const Result> baseline_in_year(const WhatIf& state, Reporter& reporter);
+
+    /// What the measure would save in each region, under the same weather.
+    struct Savings {
+        std::vector<double> area_ha, net_t_co2e, saved_t_co2e;
+        bool is_example;  ///< no measure is set, so these are for a usual rise
+
+        [[nodiscard]] double per_ha(std::size_t region) const { return saved_t_co2e[region] / area_ha[region]; }
+    };
+    std::shared_ptr<const Savings> savings(const Query& query, Reporter& reporter);
 
     /// The values that a request's `view` and `difference` ask for.
     struct Layer {
-        const View* view;
-        const MapQuantity* quantity;
+        std::string name;
+        float sign = 1;
+        const MapQuantity* quantity = nullptr;
         std::shared_ptr<const Result> result, baseline;
-        bool is_difference;
+        bool is_difference = false;
+        std::shared_ptr<const Savings> savings;  ///< in place of the results, for the ranking
+        const Regions* regions = nullptr;
+
         [[nodiscard]] float value(std::uint32_t cell) const;
     };
     Layer layer(const Query& query, Reporter& reporter);
     ColourScale scale_of(const Layer& layer);
-    static ColourScale fit_scale(const Layer& layer);
+    ColourScale own_scale(const Layer& layer);
 
-    /// The map and its legend ask for the same one, and so does every what-if beside one baseline.
+    /// The map and its legend ask for the same ones, and every what-if for that of its baseline.
     struct KnownScale {
-        const View* view;
+        std::string name;
         bool is_difference;
         std::weak_ptr<const Result> result, baseline;
         ColourScale scale;
@@ -76,7 +101,9 @@ private:
     Memo<nlohmann::json> paths_{16};
     Memo<double> first_year_nets_{3};
     Memo<double> references_{32};
-    std::optional<KnownScale> last_scale_;
+    Memo<Savings> savings_;
+    std::array<KnownScale, 2> scales_{};  ///< the baseline's, and the what-if's
+    std::optional<Atlas> atlas_;
 };
 
 }  // namespace peatvox

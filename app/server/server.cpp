@@ -13,7 +13,7 @@
 namespace peatvox {
 namespace embedded {
 extern const std::string_view index_html, style_css, main_js, state_js, api_js, map_js, charts_js, profiles_js,
-    format_js, leaflet_js, leaflet_css, chart_js;
+    format_js, places_js, texts_json, totals_js, leaflet_js, leaflet_css, chart_js;
 }
 
 namespace {
@@ -92,6 +92,27 @@ std::string objection_to(const httplib::Request& request, const ServeOptions& op
     return "";
 }
 
+/// With {z}, {x} and {y} in it; empty for none.
+std::string tile_address(const std::string& given) {
+    if (given == "none") return "";
+    if (given == "pdok")
+        return "https://service.pdok.nl/brt/achtergrondkaart/wmts/v2_0/grijs/EPSG:28992/{z}/{x}/{y}.png";
+    std::string address = given;
+    for (const auto& [wmts, own] :
+         {std::pair<std::string, std::string>{"{TileMatrix}", "{z}"}, {"{TileCol}", "{x}"}, {"{TileRow}", "{y}"}}) {
+        if (const std::size_t at = address.find(wmts); at != std::string::npos) address.replace(at, wmts.size(), own);
+    }
+    const std::size_t host = address.starts_with("https://") ? 8 : address.starts_with("http://") ? 7 : 0;
+    const std::size_t path = lower_case(address).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-:", host);
+    const auto holds = [&](const char* part) { return address.find(part) != std::string::npos; };
+    if (host == 0 || path == host || path != address.find('/', host) || !holds("{z}") || !holds("{x}") ||
+        !holds("{y}") || std::ranges::count(address, '{') != 3)
+        throw InputError(fmt::format(
+            "--tiles {}: give pdok, none, or an address such as https://host/layer/EPSG:28992/{{z}}/{{x}}/{{y}}.png.",
+            in_quotes(given)));
+    return address;
+}
+
 void serve_files(httplib::Server& server) {
     using namespace embedded;
     for (const auto& file : {std::pair{"/", index_html},
@@ -105,11 +126,15 @@ void serve_files(httplib::Server& server) {
                              {"/map.js", map_js},
                              {"/charts.js", charts_js},
                              {"/profiles.js", profiles_js},
+                             {"/places.js", places_js},
+                             {"/totals.js", totals_js},
+                             {"/texts.json", texts_json},
                              {"/format.js", format_js}}) {
         const std::string_view name = file.first;
-        const char* type = name.ends_with(".js")    ? "text/javascript; charset=utf-8"
-                           : name.ends_with(".css") ? "text/css"
-                                                    : "text/html; charset=utf-8";
+        const char* type = name.ends_with(".js")     ? "text/javascript; charset=utf-8"
+                           : name.ends_with(".css")  ? "text/css"
+                           : name.ends_with(".json") ? "application/json"
+                                                     : "text/html; charset=utf-8";
         server.Get(file.first, [content = file.second, type](const httplib::Request& /*request*/, Response& response) {
             response.set_content(content.data(), content.size(), type);
         });
@@ -119,8 +144,8 @@ void serve_files(httplib::Server& server) {
 /// Takes the requests in turn on one thread, which has all the cores for each.
 class Dispatcher {
 public:
-    Dispatcher(Model& model, const Scenario& scenario, Reporter& reporter)
-        : model_(model), api_(model, scenario, reporter) {}
+    Dispatcher(Model& model, const Scenario& scenario, const PageOptions& options, Reporter& reporter)
+        : model_(model), api_(model, scenario, options, reporter) {}
     ~Dispatcher() { worker_.shutdown(); }
     Dispatcher(const Dispatcher&) = delete;
     Dispatcher& operator=(const Dispatcher&) = delete;
@@ -177,7 +202,9 @@ void serve(Model& model, const Scenario& scenario, const ServeOptions& options, 
     mallopt(M_ARENA_MAX, 2);
     mallopt(M_MMAP_THRESHOLD, 32 << 20);
     mallopt(M_TRIM_THRESHOLD, 256 << 20);
-    Dispatcher dispatcher(model, scenario, reporter);
+    const std::string tiles = tile_address(options.tiles);
+    const std::string tile_origin = tiles.substr(0, tiles.find('/', tiles.find("//") + 2));
+    Dispatcher dispatcher(model, scenario, {options.language, tiles}, reporter);
     CappedServer server;
     server.new_task_queue = [] { return new httplib::ThreadPool(most_waiting + 16); };
     server.set_tcp_nodelay(true);
@@ -191,8 +218,9 @@ void serve(Model& model, const Scenario& scenario, const ServeOptions& options, 
         {{"X-Content-Type-Options", "nosniff"},
          {"Cache-Control", "no-store"},
          {"Referrer-Policy", "no-referrer"},
-         {"Content-Security-Policy",
-          "default-src 'self'; img-src 'self' blob: data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"}});
+         {"Content-Security-Policy", fmt::format("default-src 'self'; img-src 'self' blob: data: {}; style-src 'self' "
+                                                 "'unsafe-inline'; frame-ancestors 'none'",
+                                                 tile_origin)}});
     server.set_pre_routing_handler([&](const httplib::Request& request, Response& response) {
         // Neither is of use here, and the library compresses slowly and copies once for each range.
         const_cast<httplib::Request&>(request).headers.erase("Accept-Encoding");

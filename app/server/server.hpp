@@ -11,6 +11,8 @@ struct ServeOptions {
     std::string host = "127.0.0.1";
     int port = 8642;
     std::vector<std::string> allowed_hosts;
+    std::string language = "en";
+    std::string tiles = "pdok";  ///< or none, or an address
 };
 
 /// Serves the what-if page and its API until the process is ended.

@@ -43,8 +43,14 @@ Scenario changed(const Scenario& served, const Query& query) {
     if (query.has("infiltration"))
         measure["infiltration"] = query.choice("infiltration", {"none", "passive", "pressure"});
     if (query.has("weather_year")) measure["weather_years"] = {query.integer("weather_year", 1600, 9000)};
-    for (const auto& [name, needed] :
-         {std::pair{"infiltration", "ditch"}, {"weather_year", "ditch"}, {"lowest_drop_m", "seasonal"}}) {
+    if (query.has("ditch_depth_m"))
+        measure["summer_depth_m"] = measure["winter_depth_m"] = query.number("ditch_depth_m", -1, 3);
+    if (query.has("from_year"))
+        measure["first_year"] = query.integer("from_year", served.start_year(), served.integer("end_year"));
+    for (const auto& [name, needed] : {std::pair{"infiltration", "ditch"},
+                                       {"ditch_depth_m", "ditch"},
+                                       {"weather_year", "ditch"},
+                                       {"lowest_drop_m", "seasonal"}}) {
         if (query.has(name) && mode != needed) throw InputError(fmt::format("{} needs mode={}.", name, needed));
     }
     if (query.has("region")) measure["regions"] = {query.text("region")};
@@ -62,9 +68,9 @@ Scenario changed(const Scenario& served, const Query& query) {
 }  // namespace
 
 Query::Query(const Parameters& parameters, const std::vector<std::string>& further) {
-    std::vector<std::string> known{"year",         "mode",      "raise_m",      "indexation", "lowest_drop_m",
-                                   "weather_year", "warming_c", "infiltration", "sres",       "region",
-                                   "polygon",      "client",    "turn"};
+    std::vector<std::string> known{"year",         "mode",      "raise_m",      "indexation",    "lowest_drop_m",
+                                   "weather_year", "warming_c", "infiltration", "sres",          "region",
+                                   "polygon",      "client",    "turn",         "ditch_depth_m", "from_year"};
     known.insert(known.end(), further.begin(), further.end());
     for (const auto& [name, value] : parameters) {
         if (std::ranges::find(known, name) == known.end())
@@ -108,10 +114,34 @@ std::vector<Point> Query::points(const std::string& name, std::size_t fewest, st
     return found;
 }
 
+Query Query::without(std::initializer_list<const char*> names) const {
+    Query fewer = *this;
+    for (const char* name : names) fewer.values_.erase(name);
+    return fewer;
+}
+
+Query Query::with(const std::string& name, const std::string& value) const {
+    Query more = *this;
+    more.values_[name] = value;
+    return more;
+}
+
 WhatIf::WhatIf(const Scenario& served, const Query& query)
     : baseline(with_measure(served, json::object(), mode_change(query))),
       scenario(changed(served, query)),
       year(query.integer("year", served.start_year(), served.integer("end_year"), served.start_year()) -
-           served.start_year()) {}
+           served.start_year()),
+      from_year(query.has("from_year") ? query.integer("from_year", 1, 9999) : 0) {
+    if (query.has("region")) place.regions = {query.text("region")};
+    if (query.has("polygon")) place.polygon = query.points("polygon", 3, 100);
+}
+
+Scenario WhatIf::baseline_of_place() const {
+    if (place.polygon.empty()) return baseline;
+    json measures = baseline.value("measures");
+    measures.back()["polygon"] = points_json(place.polygon);
+    if (from_year != 0) measures.back()["first_year"] = from_year;
+    return baseline.with({{"measures", measures}});
+}
 
 }  // namespace peatvox

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/scenario/scenario.hpp"
+#include "host/studies/area.hpp"
 
 namespace peatvox {
 
@@ -27,6 +27,8 @@ public:
     [[nodiscard]] std::string choice(const std::string& name, const std::vector<std::string>& choices) const;
     /// "x,y,x,y,..."
     [[nodiscard]] std::vector<Point> points(const std::string& name, std::size_t fewest, std::size_t most) const;
+    [[nodiscard]] Query without(std::initializer_list<const char*> names) const;
+    [[nodiscard]] Query with(const std::string& name, const std::string& value) const;
 
 private:
     std::map<std::string, std::string> values_;
@@ -38,7 +40,12 @@ struct WhatIf {
 
     Scenario baseline;  ///< the served scenario, in the chosen water model
     Scenario scenario;
-    int year;  ///< counted from 0
+    int year;       ///< counted from 0
+    int from_year;  ///< of the measure; 0 if it starts at once
+    Area place;     ///< where it holds
+
+    /// The baseline in a form that shares its plan with the scenario, and so gives a drawn area's figures sooner.
+    [[nodiscard]] Scenario baseline_of_place() const;
 };
 
 }  // namespace peatvox

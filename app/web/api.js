@@ -1,6 +1,6 @@
 // Requests to the server. A new turn cancels all requests of earlier ones, here and there.
 
-import { byId } from "./format.js";
+import { byId, say } from "./format.js";
 import { modelQuery } from "./state.js";
 
 const client = Math.random().toString(36).slice(2);
@@ -52,7 +52,7 @@ export async function attempt(task) {
   } catch (error) {
     if (error.name === "AbortError") return;
     const isOffline = error instanceof TypeError && /fetch|network|load failed/i.test(error.message);
-    byId("message").textContent = isOffline ? "The server does not answer. Is peatvox still running?" : error.message;
+    byId("message").textContent = isOffline ? say("page.offline") : error.message;
     byId("message").hidden = false;
   } finally {
     countPending(-1);

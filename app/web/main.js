@@ -1,64 +1,71 @@
 // Ties the controls to the state, and the state to the views.
 
 import { ask, attempt, newTurn } from "./api.js";
-import { showPath, showTotals, yardstickText, yearsText } from "./charts.js";
-import { byId, element, number, signed } from "./format.js";
+import { showPath, yardstickText } from "./charts.js";
+import { byId, exact, fillMenu, fillTexts, info, number, percentChange, say, signed, when } from "./format.js";
 import { MapView } from "./map.js";
+import { Places } from "./places.js";
 import { showColumn, showSection } from "./profiles.js";
-import { change, modelQuery, state } from "./state.js";
+import { change, endDrag, hasPlace, modelQuery, onBack, state, year } from "./state.js";
+import { placeName, showSavedSoFar, showTotals } from "./totals.js";
 
 const SLIDERS = ["raise_m", "indexation", "warming_c", "lowest_drop_m"];
-const CHOICES = ["mode", "weather_year", "infiltration", "sres"];
-const MODES = { seasonal: "Seasonal levels (GHG, GLG)", ditch: "Ditch levels and weather", series: "Wells or heads" };
-const HINTS = {
-  column: "Click a cell to see its layers. Grey means no data.",
-  section: "Click the two ends of a line.",
-  region: "Click the region in which the changes should hold.",
-  area: "Click the corners of the area in which the changes should hold, then finish it.",
-};
+const CHOICES = ["weather_year", "infiltration", "sres", "from_year"];
 const DRAWN_AREA = "\u0000drawn";
 const DEFAULT_TARGET = -49;
+const MOST_IN_MENU = 300;
 
-const info = await (await fetch("api/info")).json();
 let sketch = [];
 let path;
 
 const mode = () => state.mode ?? info.modes[0];
 const tool = () => document.querySelector("[name=tool]:checked").value;
 const target = () => Number(state.target ?? DEFAULT_TARGET);
-const addOptions = (id, pairs) => byId(id).append(...pairs.map(([value, label]) => element("option", { value }, label)));
 
 function showSlider(name) {
   const input = byId(name);
   const value = state[name] ?? (name === "indexation" ? info.indexation : 0);
-  const words = value === null ? "as in the scenario"
-    : input.dataset.unit === "%" ? `${Math.round(100 * value)} %` : `${value > 0 ? "+" : ""}${value} ${input.dataset.unit}`.replace("-", "−");
+  const words = value === null ? say("page.as_scenario")
+    : input.dataset.unit === "%" ? `${Math.round(100 * value)} %` : `${value > 0 ? "+" : ""}${exact(value)} ${input.dataset.unit}`;
   input.value = value ?? 1;
   input.setAttribute("aria-valuetext", words);
   byId(`${name}-out`).value = words;
 }
 
+function showWaterModel() {
+  const hasDitches = info.modes.includes("ditch");
+  byId("mode").value = mode();
+  byId("drop-row").hidden = mode() !== "seasonal";
+  byId("weather-row").hidden = mode() !== "ditch";
+  byId("infiltration").disabled = byId("ditch_depth_m").disabled = !hasDitches;
+  byId("ditch-hint").textContent = say(mode() === "ditch" ? "page.ditch_hint" : hasDitches ? "page.ditch_switches" : "page.ditch_lacking");
+  byId("mode-notice").hidden = mode() === info.modes[0];
+  byId("mode-notice").textContent = say("page.mode_notice", say(`mode.${mode()}`));
+}
+
 function showControls() {
   SLIDERS.forEach(showSlider);
-  for (const name of CHOICES) byId(name).value = name === "mode" ? mode() : (state[name] ?? "");
-  byId("year").value = byId("year-out").value = state.year ?? info.start_year;
-  byId("region").lastChild.hidden = !state.polygon;
+  showWaterModel();
+  for (const name of CHOICES) byId(name).value = state[name] ?? "";
+  byId("ditch_depth_m").value = state.ditch_depth_m ? `${exact(state.ditch_depth_m)} m` : "";
+  byId("year").value = byId("year-out").value = year();
+  const listed = info.has_regions && info.regions.length <= MOST_IN_MENU ? info.regions : state.region ? [state.region] : [];
+  fillMenu("region", [["", say("page.everywhere")], ...listed.map((name) => [name, name]), ...(state.polygon ? [[DRAWN_AREA, say("page.drawn")]] : [])]);
   byId("region").value = state.polygon ? DRAWN_AREA : (state.region ?? "");
   byId("view").value = state.view ?? info.views[0].view;
   byId("difference").checked = state.difference === "1";
+  byId("difference").disabled = state.view === "ranking";
+  byId("background").checked = state.background === "1";
   byId("target").value = target();
-  byId("drop-row").hidden = mode() !== "seasonal";
-  byId("weather-row").hidden = mode() !== "ditch";
-  byId("infiltration").disabled = !info.modes.includes("ditch");
-  byId("infiltration-hint").textContent = mode() === "ditch" ? ""
-    : info.modes.includes("ditch") ? "A choice here switches to ditch levels and weather." : "Needs a scenario with ditch levels and weather.";
   byId("get-scenario").href = `api/scenario.toml?${modelQuery()}`;
+  byId("get-baseline").href = `api/scenario.toml?${modelQuery({ baseline: 1 })}`;
   byId("get-totals").href = `api/totals.csv?${modelQuery()}`;
   byId("get-map").href = `api/map.tif?${modelQuery({ view: state.view, difference: state.difference })}`;
-  byId("hint").textContent = HINTS[tool()] + (state.region ? " Other regions are shown faded." : "");
+  byId("hint").textContent = say(`hint.${tool()}`);
   byId("finish").hidden = tool() !== "area";
   byId("finish").disabled = sketch.length < 3;
   view.mark(sketch);
+  view.showBackground(state.background === "1" && info.tiles !== "");
 }
 
 async function showDetails() {
@@ -70,26 +77,33 @@ async function showDetails() {
   byId("section").hidden = !state.line;
 }
 
-const drawPath = () => path && showPath(path, info, byId("path-column").value, target());
+const drawPath = () => path && showPath(path, byId("path-column").value, target());
+
+async function showYear() {
+  const whole = await ask("totals");
+  showTotals(hasPlace() ? await ask("place") : whole, whole);
+}
 
 /** The year first, since that is what the eye is on; then the path, its first years ahead of the rest. */
 function refresh() {
   newTurn();
   byId("message").hidden = true;
+  byId("solution").textContent = "";
   attempt(async () => {
     showControls();
-    await Promise.all([ask("totals").then(showTotals), view.draw()]);
+    await Promise.all([showYear(), view.draw()]);
     await showDetails();
+    await places.showTable();
     for (const until of new Set([Math.min(info.start_year + 9, info.end_year), info.end_year])) {
       path = await ask("path", { until });
       drawPath();
+      showSavedSoFar(path.place ?? path, year());
     }
   });
 }
 
-function whatIf(values) {
-  change(values);
-  byId("solution").textContent = "";
+function whatIf(values, options) {
+  change(values, options);
   refresh();
 }
 
@@ -102,8 +116,23 @@ function look(values, task) {
 }
 
 function setMode(next, more = {}) {
-  const idle = next === "ditch" ? { lowest_drop_m: null } : { infiltration: null, weather_year: null };
+  const idle = next === "ditch" ? { lowest_drop_m: null } : { infiltration: null, weather_year: null, ditch_depth_m: null };
   whatIf({ mode: next === info.modes[0] ? null : next, ...idle, ...more });
+}
+
+/** Takes "0.4", "0,4 m" and "40 cm". A rise would come on top, so it is dropped. */
+function setDitchDepth(text) {
+  const [, digits, unit] = /^\s*(-?\d*[.,]?\d+)\s*(cm|m)?\s*$/i.exec(text.replace("−", "-")) ?? [];
+  const depth = Number(digits?.replace(",", ".")) / (unit?.toLowerCase() === "cm" ? 100 : 1);
+  if (text.trim() === "") return whatIf({ ditch_depth_m: null });
+  if (depth >= -1 && depth <= 3) return setMode("ditch", { ditch_depth_m: depth, raise_m: null });
+  byId("message").textContent = say("page.bad_depth");
+  byId("message").hidden = false;
+}
+
+function chooseRegion(region) {
+  whatIf({ region, polygon: null });
+  if (region) attempt(() => view.zoomToRegion());
 }
 
 function reveal(id, values) {
@@ -133,44 +162,61 @@ function onMapClick(point) {
 
 function meetTarget(event) {
   event.preventDefault();
+  if (year() < state.from_year) change({ year: state.from_year });
   newTurn();
-  byId("solution").textContent = "Searching…";
+  byId("solution").textContent = say("page.searching");
   attempt(async () => {
-    const found = await ask("solve", { target: `${target() > 0 ? "+" : ""}${target()}%`, raise_m: null });
+    const found = await ask("solve", { target: `${target() > 0 ? "+" : ""}${target()}%`, raise_m: null, own_area: Number(hasPlace()) });
     whatIf({ raise_m: found.raise_m });
-    const reached = `${number(found.value)} t CO₂e ${found.years[0] === found.years[1] ? "in" : "as"} ${yearsText(found.years)}, ${signed((100 * (found.value - found.baseline)) / Math.abs(found.baseline))} % on ${yardstickText(found)}`;
-    byId("solution").textContent = found.met
-      ? `A rise of ${found.raise_m} m meets it: ${reached}.`
-      : `No rise of up to 1 m meets it. The best is ${found.raise_m} m: ${reached}.`;
+    byId("solution").textContent = `${say(found.met ? "page.met" : "page.not_met", exact(found.raise_m))} ${
+      say("page.reached", placeName(), number(found.value), when(found.years), signed(percentChange(found.value, found.baseline)), yardstickText(found))}`;
   });
 }
 
+fillTexts();
 document.title = `peatvox: ${info.title}`;
 byId("title").textContent = info.title;
 byId("synthetic").hidden = !info.synthetic;
-byId("last-year").textContent = info.end_year;
 byId("mode-row").hidden = info.modes.length < 2;
+byId("background-row").hidden = info.tiles === "";
+byId("background-label").textContent = info.tiles && say("page.background", new URL(info.tiles).host);
+byId("ditch_depth_m").placeholder = say("page.depth_example");
 Object.assign(byId("year"), { min: info.start_year, max: info.end_year });
-addOptions("region", [...info.regions.map((name) => [name, name]), [DRAWN_AREA, "The drawn area"]]);
-addOptions("mode", info.modes.map((name) => [name, MODES[name]]));
-addOptions("weather_year", info.weather_years.map((year) => [year, year]));
-addOptions("view", info.views.map((entry) => [entry.view, entry.label]));
-const view = new MapView(info, onMapClick, () => attempt(() => view.draw()));
+const unchanged = ["", say("page.as_scenario")];
+const named = (prefix, names) => names.map((name) => [name, say(`${prefix}.${name}`)]);
+const laterYears = Array.from({ length: info.end_year - info.start_year }, (_, index) => info.start_year + index + 1);
+fillMenu("from_year", [["", info.start_year], ...laterYears.map((later) => [later, later])]);
+fillMenu("mode", named("mode", info.modes));
+fillMenu("infiltration", [unchanged, ...named("drains", ["none", "passive", "pressure"])]);
+fillMenu("sres", [unchanged, ...named("sres", ["A1", "A2", "B1", "B2"])]);
+fillMenu("weather_year", [unchanged, ...info.weather_years.map((measured) => [measured, measured])]);
+fillMenu("view", named("view", info.views.map((entry) => entry.view)));
+fillMenu("path-column", named("column", ["net_t_co2e", "saved_so_far", "oxidation_t_co2", "ch4_t", "subsidence_mm"]));
+const view = new MapView(onMapClick, () => attempt(() => view.draw()));
+const places = new Places(chooseRegion);
 
 const on = (id, type, action) => byId(id).addEventListener(type, (event) => action(event.target.value, event));
-for (const name of [...SLIDERS, "year", "sres", "weather_year"]) on(name, "input", (value) => whatIf({ [name]: value }));
+for (const name of [...SLIDERS, "year"]) {
+  on(name, "input", (value) => whatIf({ [name]: value }, { drags: true }));
+  on(name, "change", endDrag);
+}
+for (const name of ["sres", "weather_year"]) on(name, "input", (value) => whatIf({ [name]: value }));
+on("from_year", "input", (value) => whatIf({ from_year: value, ...(value > year() ? { year: value } : {}) }));
+on("ditch_depth_m", "change", setDitchDepth);
 on("mode", "input", (value) => setMode(value));
-on("infiltration", "input", (value) => setMode("ditch", { infiltration: value }));
-on("region", "input", (value) => value !== DRAWN_AREA && whatIf({ region: value, polygon: null }));
+on("infiltration", "input", (value) => setMode(value === "" ? mode() : "ditch", { infiltration: value }));
+on("region", "input", (value) => value !== DRAWN_AREA && chooseRegion(value));
 on("view", "input", (value) => look({ view: value }, () => view.draw()));
 on("difference", "input", (_, event) => look({ difference: event.target.checked ? 1 : null }, () => view.draw()));
+on("background", "input", (_, event) => look({ background: event.target.checked ? 1 : null }, () => {}));
 on("target", "change", (value) => look({ target: value }, drawPath));
 on("path-column", "input", drawPath);
-on("controls", "submit", (_, event) => meetTarget(event));
-on("reset", "click", () => whatIf(Object.fromEntries(Object.keys(state).map((name) => [name, null]))));
+on("solver", "submit", (_, event) => meetTarget(event));
+on("reset", "click", () => whatIf(Object.fromEntries(Object.keys(state).filter((name) => name !== "lang").map((name) => [name, null]))));
 on("finish", "click", () => whatIf({ polygon: sketch.splice(0), region: null }));
 on("tools", "input", () => {
   sketch = [];
   showControls();
 });
+onBack(refresh);
 refresh();

@@ -100,7 +100,21 @@ def test_reference_pages_are_current(page):
 
 
 def test_tutorial_commands_run(tmp_path):
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    page = (ROOT / "docs/tutorial.md").read_text()
+    blocks, outputs = (re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL) for kind in ("sh", "text"))
     script = f'export PATH="{PROGRAM.parent}:$PATH"\n' + "".join(blocks)
-    subprocess.run(["bash", "-euc", script], cwd=tmp_path, check=True)
+    printed = subprocess.check_output(["bash", "-euc", script], cwd=tmp_path, text=True)
+
+    def parts(line):
+        line = re.sub(r"(?<=\d) (?=\d{3}\b)", "", line)
+        return re.sub(r"[\d.]*\d", "#", line).split(), [float(number) for number in re.findall(r"[\d.]*\d", line)]
+
+    lines = [parts(line) for line in printed.splitlines()]
+    assert len(outputs) >= 5
+    for command in ("Net savings", "net_t_co2e   change"):
+        assert "synthetic" in next(line for line in printed.splitlines() if command in line)
+    assert "synthetic data" in (tmp_path / "fit/report.html").read_text()
+    for line in "".join(outputs).splitlines():
+        words, numbers = parts(line)
+        assert (words, pytest.approx(numbers, rel=4e-3)) in lines, line
     assert Run(tmp_path / "wetter").co2[-1] < Run(tmp_path / "now").co2[-1]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from support import daily_weather, mixed_polder, peatvox
+from support import box, daily_weather, mixed_polder, peatvox
 
 
 def ask(address, path, method="GET", body=None, **headers):
@@ -34,6 +34,8 @@ def test_bad_requests_get_their_cause_and_the_server_goes_on(study, serve):
         (400, "year must be a number from 2025 to 2027", "/api/totals?year=9000", {}),
         (400, "no region", "/api/totals?region=%FF", {}),
         (400, "needs mode=ditch", "/api/totals?infiltration=passive", {}),
+        (400, "needs mode=ditch", "/api/totals?ditch_depth_m=0.4", {}),
+        (400, "from 2025 to 2027", "/api/totals?from_year=2040", {}),
         (400, "summer_depth_m is missing", "/api/totals?mode=ditch", {}),
         (400, "from 1 to 2048", "/api/map.png?width=100000", {}),
         (400, "3 to 100 points", "/api/totals?polygon=1,2,3", {}),
@@ -94,3 +96,41 @@ def test_a_column_tells_the_highest_and_lowest_water_of_its_year(study, serve, m
         expected = min(means), max(means)
     water = ask(serve("serve", study.scenario()), "/api/column?at=50,50&year=2026")[1]["years"][1]["water_depth_m"]
     assert (water["highest"], water["lowest"]) == approx(expected, abs=slack_m)
+
+
+def test_a_region_and_the_same_land_drawn_have_their_own_figures(study, serve):
+    mixed_polder(study).set(end_year=2030, measures=[{"regions": ["Oost"], "raise_m": 0.05}])
+    before = study.run()
+    after = study.run(measures=[*study.settings["measures"], {"regions": ["West"], "raise_m": 0.2, "first_year": 2027}])
+    west = [run.totals.query("region == 'West'").groupby("year").net_t_co2e.sum().to_numpy() for run in (before, after)]
+    address = serve("serve", study.scenario())
+
+    def ring(east):
+        return ",".join(str(int(value)) for point in box(0, 0, east, 3000).exterior.coords for value in point)
+
+    for place in ("region=West", f"polygon={ring(1200)}", f"region=West&polygon={ring(2500)}"):
+        state = f"{place}&raise_m=0.2&from_year=2027&year=2028"
+        own, whole, path = (ask(address, f"/api/{route}?{state}")[1] for route in ("place", "totals", "path"))
+        assert [own["baseline"]["total"]["net_t_co2e"], own["total"]["net_t_co2e"]] == approx([west[0][3], west[1][3]])
+        assert whole["total"]["net_t_co2e"] == approx(after.summary.net_t_co2e[2028])
+        for name, expected in zip(("baseline", "years"), west, strict=True):
+            assert [row["net_t_co2e"] for row in path["place"][name]] == approx(expected)
+        assert path["place"]["target"]["baseline"] == approx(west[0][0])
+        rows = ask(address, f"/api/regions?{state}&sort=region")[1]["rows"]
+        assert rows[0]["region"] == "West" and rows[0]["saved_t_co2e"] == approx(west[0][3] - west[1][3])
+    across = ask(address, f"/api/place?polygon={ring(4000)}")[1]["total"]
+    assert across["net_t_co2e"] == approx(before.summary.net_t_co2e[2025])
+
+
+def test_a_drought_widens_the_scale_and_a_measure_keeps_it(study, serve):
+    address = serve("serve", study.peat().scenario())
+    usual, wet, dry = (ask(address, f"/api/legend?{state}")[1] for state in ("", "raise_m=0.3", "lowest_drop_m=0.6"))
+    assert (
+        usual == wet and usual["highest"] < study.run(drought__lowest_drop_m=0.6).maps.oxidation.max() <= dry["highest"]
+    )
+    assert dry["ticks"][0] == 0 and dry["ticks"][-1] == dry["highest"] and len(dry["ticks"]) > 3
+
+
+@pytest.mark.parametrize("tiles", ["nowhere", "http://127.0.0.1:1/tile.png", "http://127.0.0.1; x/{z}/{x}/{y}"])
+def test_a_bad_tile_address_is_refused(study, tiles):
+    assert "--tiles" in peatvox("serve", study.peat().scenario(), "--tiles", tiles, "--port", 0, status=2).stderr

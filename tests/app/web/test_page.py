@@ -3,6 +3,7 @@ import re
 import pandas as pd
 import pytest
 import rasterio
+from browsing import click_map, download, settle, shown
 from playwright.sync_api import expect
 from pytest import approx
 from support import Run, box, peatvox
@@ -10,34 +11,10 @@ from support import Run, box, peatvox
 HOSTILE = '=1+1 <img src=x onerror="document.title=7">'
 
 
-def settle(page):
-    page.wait_for_timeout(150)
-    page.wait_for_selector("body[data-pending='0']", timeout=120_000)
-    expect(page.locator("#message")).to_be_hidden()
-
-
-def shown(page, column="net_t_co2e"):
-    settle(page)
-    return float(page.get_attribute(f"#{column}", "data-value"))
-
-
-def click_map(page, *points):
-    for east, south in points:
-        frame = page.locator("#map").bounding_box()
-        page.click("#map", position={"x": frame["width"] / 2 + east, "y": frame["height"] / 2 + south})
-
-
-def download(page, link, folder):
-    with page.expect_download() as waiting:
-        page.click(link)
-    waiting.value.save_as(folder / waiting.value.suggested_filename)
-    return folder / waiting.value.suggested_filename
-
-
 @pytest.fixture
 def opened(page, serve, demo):
     page.goto(serve("serve", demo.folder / "scenario.toml"))
-    assert shown(page) == approx(demo.summary.net_t_co2e[2025])
+    assert shown(page) == approx(demo.summary.net_t_co2e[2030])
     return page
 
 
@@ -67,7 +44,7 @@ def test_every_control_changes_the_totals_and_the_download_repeats_them(opened, 
     )
     run = Run(tmp_path / "out")
     for column in ("net_t_co2e", "oxidation_t_co2", "subsidence_mm"):
-        assert shown(page, column) == approx(run.summary[column][2040], abs=1e-6)
+        assert shown(page, column, "whole") == approx(run.summary[column][2040], abs=1e-6)
     assert download(page, "#get-totals", tmp_path).read_bytes() == run.bytes
     with rasterio.open(download(page, "#get-map", tmp_path)) as file:
         assert (file.read(1)[::-1] == run.maps.oxidation[0]).all()
@@ -79,9 +56,9 @@ def test_every_control_changes_the_totals_and_the_download_repeats_them(opened, 
 
 def test_column_section_region_and_views(opened):
     page = opened
-    click_map(page, (-130, 60))
+    click_map(page, (-90, -40))
     expect(page.locator("#column svg")).to_have_count(2)
-    expect(page.locator("#column")).to_contain_text(re.compile("peat to .*2025: .* t CO₂/ha.*2050: "))
+    expect(page.locator("#column")).to_contain_text(re.compile("peat to .*2025: .* t CO₂ per ha.*2030: "))
     page.check("[value=section]")
     click_map(page, (-150, 0), (150, 20))
     expect(page.locator("#section")).to_contain_text("Section from A to B")
@@ -90,9 +67,9 @@ def test_column_section_region_and_views(opened):
     click_map(page, (0, 0))
     expect(page.locator("#region")).to_have_value("Middelbroek")
     page.select_option("#view", "ch4")
-    expect(page.locator("#ticks")).to_contain_text("t CH₄/ha/yr")
+    expect(page.locator("#unit")).to_contain_text("t CH₄ per ha per year")
     page.check("#difference")
-    expect(page.locator("#ticks")).to_contain_text("than the baseline")
+    expect(page.locator("#unit")).to_contain_text("than the baseline")
     expect(page.locator(".leaflet-control-scale")).to_contain_text("km")
     settle(page)
 
@@ -107,7 +84,7 @@ def test_meet_a_target(opened, demo):
 def test_keyboard_labels_and_phone_width(opened):
     page, before = opened, shown(opened)
     assert page.evaluate("[...document.querySelectorAll('input, select')].filter(e => !e.labels.length).length") == 0
-    for _ in range(4):
+    for _ in range(2):
         page.keyboard.press("Tab")
     page.keyboard.press("ArrowRight")
     expect(page.locator("#raise_m-out")).to_have_text("+0.01 m")
@@ -127,6 +104,11 @@ def test_names_stay_text_and_subsidence_shows_its_parts(page, serve, study):
     )
     page.goto(serve("serve", study.scenario()))
     page.select_option("#region", HOSTILE)
+    expect(page.locator(".region-name")).to_have_text(HOSTILE)
+    expect(page.locator("#regions")).to_contain_text(HOSTILE)
+    page.fill("#search", "img")
+    page.click("#matches button")
+    assert shown(page) > 0 and HOSTILE in page.inner_text("#headline")
     click_map(page, (0, 0))
     expect(page.locator("#column")).to_contain_text(HOSTILE)
     expect(page.locator("#column")).to_contain_text("consolidation")
@@ -140,10 +122,10 @@ def test_names_stay_text_and_subsidence_shows_its_parts(page, serve, study):
     for words in (
         HOSTILE,
         "out2 against out1",
-        "3 members in 2027",
+        "3 members in all",
         "What makes the land sink",
         "geotop.nc",
-        "Limits of the model",
+        "Limits and warnings",
     ):
         expect(page.locator("body")).to_contain_text(words)
     assert page.locator("img[src=x]").count() == 0

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "app/report/words.hpp"
+
+namespace peatvox {
+
+struct Series {
+    std::string label;
+    std::vector<double> years, values;
+    std::vector<double> lows, highs;  ///< a band around the line, or empty
+};
+std::string line_chart(const std::string& caption, const std::vector<Series>& series, const Words& words);
+
+struct CurveStep {
+    std::string label;
+    double total_saving, price;
+};
+/// A bar for each step: as wide as it saves, and as high as a tonne of that costs.
+std::string abatement_chart(const std::string& caption, const std::vector<CurveStep>& steps,
+                            std::optional<double> needed_saving, const Words& words);
+
+}  // namespace peatvox

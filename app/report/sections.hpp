@@ -1,0 +1,36 @@
+#pragma once
+
+#include <span>
+
+#include "app/report/html.hpp"
+#include "app/report/report.hpp"
+#include "app/report/subject.hpp"
+
+namespace peatvox {
+
+/// What the sections of a report are made from. Later subjects are compared with the first.
+struct Brief {
+    Brief(std::vector<Subject> all, const ReportOptions& asked);
+
+    std::vector<Subject> subjects;
+    ReportOptions options;
+    Words words;
+    int year;
+    YearRange years;        ///< whose mean stands for it
+    YearRange first_years;  ///< of the first subject, that a target is set against
+    YearRange so_far;
+};
+
+std::string finding_section(const Brief& brief);
+std::string maps_section(const Brief& brief);
+std::string paths_section(const Brief& brief);
+/// The regions, the land uses and the methods.
+std::string table_sections(const Brief& brief, Reporter& reporter);
+std::string ranking_sections(const StoredResults& results, const Words& words);
+
+/// In words, how the second of two subjects' settings differ. Empty if they do not.
+std::string changes_text(const nlohmann::json& before, const nlohmann::json& after, const Words& words);
+/// The same for the measures among one subject's settings.
+std::string measures_text(const nlohmann::json& settings, const Words& words);
+
+}  // namespace peatvox
