@@ -31,7 +31,7 @@ unsigned sides_beyond(Point point, const Box& view) {
 
 }  // namespace
 
-Atlas::Atlas(std::map<std::string, std::vector<Rings>> polygons) {
+Atlas::Atlas(std::map<std::string, std::vector<Rings>>&& polygons) {
     for (auto& [name, parts] : polygons) {
         if (parts.empty()) continue;
         Region region{name, {}, box_of(parts.front().front())};

@@ -23,7 +23,7 @@ public:
         Point at;
     };
 
-    explicit Atlas(std::map<std::string, std::vector<Rings>> polygons);
+    explicit Atlas(std::map<std::string, std::vector<Rings>>&& polygons);
 
     [[nodiscard]] const std::vector<Region>& regions() const { return regions_; }
     /// Null if it has no polygon.

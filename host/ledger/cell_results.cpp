@@ -250,7 +250,8 @@ private:
     result = reader.read_whole(cell);
 }
 
-#ifdef __x86_64__
+// Clang cannot flatten a function that has clones.
+#if defined(__x86_64__) && !defined(__clang__)
 [[gnu::target_clones("avx2", "default")]]
 #endif
 [[gnu::flatten]] void

@@ -28,14 +28,15 @@ std::string only_file_in_zip(const std::string& path) {
 
 void add_members(const std::string& path, int levels_left, std::vector<std::string>& files) {
     const std::string archive = std::string(zip_prefix) + path + "}";
+    const std::string folder = archive + "/";
     const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
     const CPLStringList names(VSIReadDirRecursive(archive.c_str()));
     for (int index = 0; index < names.size(); ++index) {
         const std::string name = names[index];
         if (levels_left > 0 && lower_case(name).ends_with(".zip")) {
-            add_members(archive + "/" + name, levels_left - 1, files);
+            add_members(folder + name, levels_left - 1, files);
         } else if (!name.ends_with('/') && !name.starts_with("__MACOSX")) {
-            files.push_back(archive + "/" + name);
+            files.push_back(folder + name);
         }
     }
 }

@@ -22,7 +22,8 @@ const nlohmann::json* calibrated_default(const std::string& calibration, std::st
     }();
     const auto by_name = table.find(std::string(key));
     if (by_name == table.end()) return nullptr;
-    for (const std::string& name : {calibration + " " + pressure_level, calibration, std::string("all")}) {
+    const std::string with_level = calibration + " " + pressure_level;
+    for (const std::string& name : {with_level, calibration, std::string("all")}) {
         if (by_name->contains(name)) return &(*by_name)[name];
     }
     return nullptr;

@@ -51,6 +51,7 @@ std::vector<WellRecord> read_plain(const std::string& path, const std::string& u
     }
     dates.settle();
     std::vector<WellRecord> all;
+    all.reserve(records.size());
     for (auto& [key, record] : records) all.push_back(std::move(record));
     return all;
 }
