@@ -21,7 +21,10 @@ std::string names_of(Columns columns) {
 }
 
 void append_values(std::string& text, Columns columns, const Amounts& amounts) {
-    for (const Quantity* column : columns) append_csv_number(text, column->value(amounts));
+    thread_local std::vector<double> values;
+    values.clear();
+    for (const Quantity* column : columns) values.push_back(column->value(amounts));
+    append_csv_numbers(text, values);
 }
 
 class TableWriter {
@@ -33,8 +36,9 @@ public:
           columns_(result.table_columns()),
           methods_(result.table_methods()),
           row_end_(row_end(setup_.output.is_synthetic)) {
-        for (const std::string& name : setup_.site.regions->names()) regions_.push_back(csv_text(name));
+        for (const std::string& name : setup_.site.regions->names()) regions_.push_back(csv_text(name) + ',');
         parts_.resize((regions_.size() + regions_per_part - 1) / regions_per_part);
+        unwritten_.resize(parts_.size());
     }
 
     void write_headers() const {
@@ -47,12 +51,12 @@ public:
     }
 
     void write_year(int year) {
-        const auto fill = [&](std::size_t part) { fill_part(year, part); };
-        parts_.size() > 1 ? parallel_for(parts_.size(), fill) : fill(0);
+        // One thread first writes the year before, while the others go on.
+        const auto step = [&](std::size_t index) { index == 0 ? write_rows() : fill_part(year, index - 1); };
+        parts_.size() > 1 ? parallel_for(parts_.size() + 1, step) : (step(0), step(1));
+        std::swap(parts_, unwritten_);
         Amounts total{};
-        for (const Part& part : parts_) {
-            if (sinks_.totals) sinks_.totals(part.totals);
-            if (sinks_.methods) sinks_.methods(part.methods);
+        for (const Part& part : unwritten_) {
             for (const TotalsRow& row : part.rows) add_to(total, row.amounts);
         }
         if (sinks_.figures != nullptr) sinks_.figures->add_year(regions_.size(), year, total);
@@ -64,6 +68,14 @@ public:
         if (!setup_.drivers.rainfall_deficit_mm.empty())
             append_csv_number(text, setup_.drivers.rainfall_deficit_mm[year]);
         sinks_.summary(text + row_end_);
+    }
+
+    /// Those of the latest year.
+    void write_rows() const {
+        for (const Part& part : unwritten_) {
+            if (sinks_.totals) sinks_.totals(part.totals);
+            if (sinks_.methods) sinks_.methods(part.methods);
+        }
     }
 
 private:
@@ -91,20 +103,21 @@ private:
             if (sinks_.figures != nullptr && (&row == &part.rows.back() || (&row + 1)->region != row.region))
                 sinks_.figures->add_year(row.region, year, std::exchange(of_region, {}));
             if (!is_listed) continue;
-            key.assign(year_text).append(regions_[row.region]).append(1, ',').append(land_use_names[index_of(row.use)]);
+            key.clear();
+            key.append(year_text).append(regions_[row.region]).append(land_use_names[index_of(row.use)]);
             if (sinks_.totals) {
                 append_values(part.totals += key, columns_, row.amounts);
                 part.totals += row_end_;
             }
-            if (sinks_.methods) append_methods(part.methods, key, row.amounts);
+            if (sinks_.methods) append_methods(part.methods, key += ',', row.amounts);
         }
     }
 
     void append_methods(std::string& text, const std::string& key, const Amounts& amounts) const {
         for (const Method* method : methods_) {
-            text.append(key).append(1, ',').append(method->name);
-            for (const double value : {amounts[method->t_co2], method->t_ch4(amounts), amounts[method->area_ha]})
-                append_csv_number(text, value);
+            (text += key) += method->name;
+            append_csv_numbers(text,
+                               std::array{amounts[method->t_co2], method->t_ch4(amounts), amounts[method->area_ha]});
             text += row_end_;
         }
     }
@@ -116,7 +129,7 @@ private:
     std::vector<const Method*> methods_;
     std::string row_end_;
     std::vector<std::string> regions_;
-    std::vector<Part> parts_;
+    std::vector<Part> parts_, unwritten_;
 };
 
 std::vector<int> all_years(const Result& result) {
@@ -131,6 +144,7 @@ void write_tables(const Result& result, const TableSinks& sinks) {
     TableWriter writer(result, sinks);
     writer.write_headers();
     for (int year = 0; year < result.request.year_count; ++year) writer.write_year(year);
+    writer.write_rows();
 }
 
 bool has_many_regions(const Result& result) {

@@ -1,12 +1,11 @@
 #include "io/files/netcdf_writer.hpp"
 
-#include <fcntl.h>
 #include <isa-l/igzip_lib.h>
 #include <netcdf.h>
-#include <unistd.h>
 
 #include <cmath>
 
+#include "io/files/early_flush.hpp"
 #include "io/files/hdf5_handle.hpp"
 #include "io/files/netcdf_file.hpp"
 #include "io/files/output_folder.hpp"
@@ -14,23 +13,10 @@
 namespace peatvox {
 
 struct NetcdfWriter::Chunks {
-    explicit Chunks(const std::string& path)
-        : file(H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT)), on_disk(open(path.c_str(), O_RDONLY | O_CLOEXEC)) {}
-    ~Chunks() { ::close(on_disk); }
-    Chunks(const Chunks&) = delete;
-    Chunks& operator=(const Chunks&) = delete;
-
-    /// Lets the disk start on what is there, so that little is left to wait for at the end.
-    void note_written(std::size_t bytes) {
-        constexpr std::size_t step_bytes = 4 << 20;
-        if ((waiting_bytes += bytes) < step_bytes) return;
-        waiting_bytes = 0;
-        sync_file_range(on_disk, 0, 0, SYNC_FILE_RANGE_WRITE);
-    }
+    explicit Chunks(const std::string& path) : file(H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT)), flush(path) {}
 
     Hdf5Handle file;
-    int on_disk;
-    std::size_t waiting_bytes = 0;
+    EarlyFlush flush;
     std::map<std::string, Hdf5Handle> arrays;
     std::mutex writing;
 };
@@ -117,7 +103,7 @@ void NetcdfWriter::write_chunk(const std::string& name, const Index3& start, std
     H5Eset_auto(H5E_DEFAULT, nullptr, nullptr);
     if (H5Dwrite_chunk(chunks_->arrays.at(name).get(), H5P_DEFAULT, 0, offset.data(), packed.size(), packed.data()) < 0)
         fail_to_write(path_);
-    chunks_->note_written(packed.size());
+    chunks_->flush.note_written(packed.size());
 }
 
 void NetcdfWriter::close() {

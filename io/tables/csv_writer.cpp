@@ -7,7 +7,9 @@
 #include <cerrno>
 #include <charconv>
 #include <cmath>
+#include <cstring>
 #include <system_error>
+#include <utility>
 
 #include "base/text.hpp"
 
@@ -17,6 +19,37 @@ namespace {
 bool could_be_formula(std::string_view text) {
     const std::string_view start = trimmed(text);
     return !start.empty() && std::string_view("=+-@").find(start.front()) != std::string_view::npos;
+}
+
+/// The digits of 000 to 999, and then how many of those are left without trailing zeros.
+constexpr auto digit_triples = [] {
+    std::array<std::array<char, 4>, 1000> triples{};
+    for (int number = 0; number < 1000; ++number) {
+        const auto digit = [&](int place) { return static_cast<char>('0' + number / place % 10); };
+        const int kept = number % 10 != 0 ? 3 : number % 100 != 0 ? 2 : number != 0 ? 1 : 0;
+        triples[number] = {digit(100), digit(10), digit(1), static_cast<char>(kept)};
+    }
+    return triples;
+}();
+
+/// Returns the end. It may write up to `millionths_room` letters.
+constexpr std::ptrdiff_t millionths_room = 24;
+char* put_millionths(char* to, std::uint64_t millionths) {
+    const auto whole = static_cast<std::uint32_t>(millionths / 1'000'000);
+    const auto rest = static_cast<std::uint32_t>(millionths % 1'000'000);
+    if (whole < 1000) {
+        const int skipped = (whole < 100 ? 1 : 0) + (whole < 10 ? 1 : 0);
+        for (int place = 0; place < 3; ++place) to[std::max(place - skipped, 0)] = digit_triples[whole][place];
+        to += 3 - skipped;
+    } else {
+        to = std::to_chars(to, to + 10, whole).ptr;
+    }
+    const auto& upper = digit_triples[rest / 1000];
+    const auto& lower = digit_triples[rest % 1000];
+    *to = '.';
+    std::memcpy(to + 1, upper.data(), 4);
+    std::memcpy(to + 4, lower.data(), 4);
+    return to + (rest == 0 ? 0 : lower[3] > 0 ? 4 + lower[3] : 1 + upper[3]);
 }
 
 }  // namespace
@@ -46,24 +79,30 @@ std::string csv_number(double value) {
 }
 
 void append_csv_number(std::string& text, double value) {
-    // Whole millionths are many times faster to write, and the same unless rounding them is a close call.
-    const double millionths = std::abs(value) * 1e6;
-    const double whole = std::floor(millionths + 0.5);
-    text += ',';
-    if (!(millionths < 1e13 && std::abs(millionths - whole) < 0.49)) {
-        text += csv_number(value);
-        return;
+    append_csv_numbers(text, {&value, 1});
+}
+
+void append_csv_numbers(std::string& text, std::span<const double> values) {
+    std::array<char, 256> letters;
+    char* end = letters.data();
+    const auto hand_over = [&] { text.append(letters.data(), std::exchange(end, letters.data()) - letters.data()); };
+    for (const double value : values) {
+        if (letters.end() - end < millionths_room) hand_over();
+        *end++ = ',';
+        // Whole millionths are many times faster to write, and the same unless rounding them is a close call.
+        const double millionths = std::abs(value) * 1e6;
+        const auto whole = static_cast<std::int64_t>(millionths < 1e13 ? millionths + 0.5 : 0);
+        if (value == 0) {
+            *end++ = '0';
+        } else if (std::abs(millionths - static_cast<double>(whole)) < 0.49) {
+            if (value < 0 && whole > 0) *end++ = '-';
+            end = put_millionths(end, whole);
+        } else {
+            hand_over();
+            text += csv_number(value);
+        }
     }
-    std::array<char, 24> digits{};
-    char* end = digits.end();
-    char* first = end;
-    auto rest = static_cast<std::uint64_t>(whole);
-    for (int place = 0; place <= 6 || rest > 0; ++place, rest /= 10) {
-        if (place == 6 && first != end) *--first = '.';
-        if (place >= 6 || first != end || rest % 10 != 0) *--first = static_cast<char>('0' + rest % 10);
-    }
-    if (value < 0 && whole > 0) *--first = '-';
-    text.append(first, end);
+    hand_over();
 }
 
 std::string DutchCsv::operator()(std::string_view rows) {
@@ -85,13 +124,15 @@ std::string DutchCsv::operator()(std::string_view rows) {
     return text;
 }
 
-TextWriter::TextWriter(const std::string& path, bool is_dutch_csv) : path_(path), file_(path, std::ios::binary) {
+TextWriter::TextWriter(const std::string& path, bool is_dutch_csv)
+    : path_(path), file_(path, std::ios::binary), flush_(path) {
     if (is_dutch_csv) dutch_.emplace();
     check();
 }
 
 void TextWriter::write(std::string_view text) {
     dutch_ ? file_ << (*dutch_)(text) : file_ << text;
+    flush_.note_written(text.size());
     check();
 }
 

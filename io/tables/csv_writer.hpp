@@ -2,9 +2,12 @@
 
 #include <fstream>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "io/files/early_flush.hpp"
 
 namespace peatvox {
 
@@ -16,6 +19,7 @@ std::string plain_text(std::string_view cell);
 std::string csv_number(double value);
 /// The same, with a comma in front.
 void append_csv_number(std::string& text, double value);
+void append_csv_numbers(std::string& text, std::span<const double> values);
 
 /// Writes our CSV again as Dutch Excel opens it: marked as UTF-8, with semicolons and decimal commas. It takes whole
 /// rows.
@@ -39,6 +43,7 @@ private:
     void check();
     std::string path_;
     std::ofstream file_;
+    EarlyFlush flush_;
     std::optional<DutchCsv> dutch_;
 };
 
