@@ -82,9 +82,14 @@ PEATVOX_FUNCTION Real rough_inverse_root(Real x) {
 PEATVOX_FUNCTION bool any_lane(bool condition) {
     return condition;
 }
+/// The whole part of the least lane, up to `most`. It is known to be `from` or more.
 template <class Real>
-PEATVOX_FUNCTION float least_lane(Real x) {
-    return static_cast<float>(x);
+PEATVOX_FUNCTION int floor_of_least(Real x, int /*from*/, int most) {
+    return static_cast<int>(smaller(static_cast<float>(x), static_cast<float>(most)));
+}
+template <class Real>
+PEATVOX_FUNCTION int floor_of_greatest(Real x, int from, int most) {
+    return floor_of_least(x, from, most);
 }
 template <class Real>
 PEATVOX_FUNCTION float greatest_lane(Real x) {

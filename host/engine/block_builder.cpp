@@ -1,6 +1,7 @@
 #include "host/engine/block_builder.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <utility>
 
 #include "host/engine/likeness.hpp"
@@ -25,7 +26,11 @@ void lay_out_layers(const BlockSeed& seed, Block& block) {
     block.layers.resize(block.layer_count * stride);
     float* current = block.layers.data();
     for (int index = 0; index < block.layer_count; ++index, current += stride) {
-        if (index > 0) std::copy_n(current - stride, stride, current);
+        // Row by row: for the whole layer the compiler takes a string instruction, which is slow to start.
+        for (int row = 0; row < rows && index > 0; ++row) {
+            std::memcpy(current + row * block_lanes, current + row * block_lanes - stride, block_lanes * sizeof(float));
+            asm volatile("" ::: "memory");
+        }
         for (int row = 0; row < rows && index == 0 && block.lanes_used < block_lanes; ++row)
             std::fill_n(current + row * block_lanes, block_lanes, bottomless<Extended>().rows[row]);
         for (int run = seed.first_run[index]; run >= 0; run = seed.runs[run].next) {
@@ -43,7 +48,8 @@ void lay_out_shares(const BlockSeed& seed, const std::vector<Track>& tracks, Blo
     for (std::size_t index = 0; index < seed.land.size(); ++index) {
         const BlockSeed::Land& land = seed.land[index];
         ShareRow& row = block.shares[index];
-        std::ranges::copy(land.of_cell, row.of_cell.begin());
+#pragma omp simd
+        for (std::size_t lane = 0; lane < block_lanes; ++lane) row.of_cell[lane] = land.of_cell[lane];
         row.sums = {};
         row.changes = nullptr;
         row.region = land.region;
@@ -57,6 +63,12 @@ void lay_out_shares(const BlockSeed& seed, const std::vector<Track>& tracks, Blo
 void fetch(const void* address) {
     __builtin_prefetch(address, 0, 2);
     asm volatile("");  // GCC drops a loop that only prefetches
+}
+
+template <class T>
+void fetch_all(const std::vector<T>& values) {
+    const auto bytes = std::as_bytes(std::span(values));
+    for (std::size_t at = 0; at < bytes.size(); at += 64) fetch(&bytes[at]);
 }
 
 void set_to_zero(Rows& values, std::size_t rows) {
@@ -112,6 +124,14 @@ void BlockBuilder::prefetch(std::span<const std::uint32_t> columns) const {
         fetch(ground.voxels + ground.first_voxel[cell] + 6);
         fetch((*setup_.site.cover)[cell].data());
     }
+}
+
+void BlockBuilder::prefetch(const BlockSeed& seed) {
+    fetch_all(seed.columns);
+    fetch_all(seed.first_run);
+    fetch_all(seed.runs);
+    fetch_all(seed.run_rows);
+    fetch_all(seed.land);
 }
 
 const BlockSeed& BlockBuilder::cut(std::span<const std::uint32_t> columns) {

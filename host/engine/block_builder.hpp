@@ -45,6 +45,8 @@ public:
     /// lies in arrays by cell, and a block later what those point to.
     void prefetch_indices(std::span<const std::uint32_t> columns) const;
     void prefetch(std::span<const std::uint32_t> columns) const;
+    /// Likewise a kept seed, whose runs are read in no order.
+    static void prefetch(const BlockSeed& seed);
     /// Valid until the next call.
     const BlockSeed& cut(std::span<const std::uint32_t> columns);
     void start(const BlockSeed& seed, Block& block);

@@ -88,6 +88,11 @@ private:
             const bool is_mostly_zero = row >= column::kept_lost_grades && row < column::first_kept_sinking;
             if (is_mostly_zero && !(row == column::kept_lost_peat ? work_.request.maps_peat : block.has_other_soil))
                 continue;
+            // Stores that miss the cache wait for each other, and prefetches do not.
+            for (int lane = 0; lane < block.lanes_used; ++lane) {
+                __builtin_prefetch(kept + block.column_of_lane[lane]);
+                asm volatile("");
+            }
             for (int lane = 0; lane < block.lanes_used; ++lane) kept[block.column_of_lane[lane]] = values[lane];
         }
     }
@@ -139,7 +144,10 @@ public:
     }
 
     void run_by_block(const std::vector<BlockSeed>& seeds) {
-        for (const BlockSeed& seed : seeds) run_block(seed);
+        for (const BlockSeed& seed : seeds) {
+            if (&seed != &seeds.back()) BlockBuilder::prefetch(*(&seed + 1));
+            run_block(seed);
+        }
         hand_in(tally_);
     }
 

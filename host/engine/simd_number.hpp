@@ -119,10 +119,18 @@ PEATVOX_FUNCTION bool any_lane(const PackMask& mask) {
     PEATVOX_EACH any = i > 0 ? hn::Or(any, mask.v[i]) : any;
     return !hn::AllFalse(Tag(), any);
 }
-PEATVOX_FUNCTION float least_lane(const Pack& x) {
+/// Counting up to it is faster than comparing the lanes with each other, as the processor foresees where it ends.
+PEATVOX_FUNCTION int floor_of_least(const Pack& x, int from, int most) {
     hn::Vec<Tag> least = x.v[0];
     PEATVOX_EACH least = i > 0 ? hn::Min(least, x.v[i]) : least;
-    return hn::GetLane(hn::MinOfLanes(Tag(), least));
+    while (from < most && hn::AllFalse(Tag(), hn::Lt(least, hn::Set(Tag(), static_cast<float>(from + 1))))) ++from;
+    return from;
+}
+PEATVOX_FUNCTION int floor_of_greatest(const Pack& x, int from, int most) {
+    hn::Vec<Tag> greatest = x.v[0];
+    PEATVOX_EACH greatest = i > 0 ? hn::Max(greatest, x.v[i]) : greatest;
+    while (from < most && !hn::AllFalse(Tag(), hn::Ge(greatest, hn::Set(Tag(), static_cast<float>(from + 1))))) ++from;
+    return from;
 }
 PEATVOX_FUNCTION float greatest_lane(const Pack& x) {
     hn::Vec<Tag> greatest = x.v[0];

@@ -140,7 +140,7 @@ private:
     /// Of the parcels for which `counts(share, variant)` holds.
     template <class Counts>
     [[nodiscard]] LedgerWeights mix_of(std::size_t cell, Counts counts) const {
-        LedgerWeights mix;
+        LedgerWeights mix = no_weights_;
         for_each_parcel(cell, [&](double share, const LandHistory& history) {
             if (counts(share, history.variant)) mix.add(share, weights_of(history));
         });
@@ -204,6 +204,7 @@ private:
     std::size_t kept_rows_;
     const float* kept_;
     Drivers drivers_;
+    LedgerWeights no_weights_;  ///< copying these is faster than the string instruction with which GCC zeroes them
     double largest_share_ = 0;  ///< of the cell's columns so far
 };
 

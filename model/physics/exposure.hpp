@@ -18,8 +18,8 @@ PEATVOX_FUNCTION Real centred_aeration(Real centred_height) {
 /// Share of its oxidisable mass that soil loses in a year.
 template <class Real>
 PEATVOX_FUNCTION Real oxidised_share(Real exposure, const YearForcing& year) {
-    const Real decay = exposure * Real(year.decay_per_year);
-    return year.decays_slowly ? slightly_decayed_share(decay) : decayed_share(decay);
+    return year.decays_slowly ? slightly_decayed_share(exposure, year.decay_per_year)
+                              : decayed_share(exposure * Real(year.decay_per_year));
 }
 
 /// That share by depth. It is linear within each slab, and zero below the last. Depths count in slabs.
@@ -43,10 +43,10 @@ public:
     struct Range {
         int begin, end;
     };
-    [[nodiscard]] PEATVOX_FUNCTION Range slabs_at(Real depth) const {
-        const auto count = static_cast<float>(count_);
-        return {static_cast<int>(smaller(least_lane(depth), count)),
-                static_cast<int>(smaller(greatest_lane(depth) + 1, count))};
+    /// `above` is the range of depths that were no deeper.
+    [[nodiscard]] PEATVOX_FUNCTION Range slabs_at(Real depth, Range above) const {
+        const int begin = floor_of_least(depth, above.begin, count_);
+        return {begin, smaller(floor_of_greatest(depth, begin, count_) + 1, count_)};
     }
     [[nodiscard]] PEATVOX_FUNCTION int slab_count() const { return count_; }
 
@@ -70,8 +70,7 @@ private:
     int count_ = 0;
 };
 
-/// Gives one layer after another, from the top down, its mean of a profile. It looks a layer ahead, so that the
-/// processor need not wait to learn which slabs to read.
+/// Gives one layer after another, from the top down, its mean of a profile.
 template <class Real>
 class LossWalk {
 public:
@@ -84,22 +83,19 @@ public:
           layers_left_(profile.slab_count() > 0 ? layer_count : 0),
           slabs_per_m_(p.slabs_per_m),
           top_(0),
-          sum_above_(0),
-          bottom_(0) {
-        look_ahead();
-    }
+          sum_above_(0) {}
 
     /// False once the layers are used up, or no lane loses anything further down.
     [[nodiscard]] PEATVOX_FUNCTION bool has_next() const { return layers_left_ > 0; }
 
     /// Before that layer is changed.
     PEATVOX_FUNCTION Real next_share() {
-        const Real bottom = bottom_;
-        const auto slabs = slabs_;
-        layers_left_ = slabs.begin == profile_.slab_count() ? 0 : layers_left_ - 1;
-        look_ahead();
+        const Real bottom = mul_add(load<Real>(next_whole_m_), Real(slabs_per_m_), top_);
+        next_whole_m_ += stride_;
+        slabs_ = profile_.slabs_at(bottom, slabs_);
+        layers_left_ = slabs_.begin == profile_.slab_count() ? 0 : layers_left_ - 1;
         const Real per_thickness = inverse(greater(bottom - top_, Real(1e-12F)));
-        const Real sum = profile_.sum_to(bottom, slabs);
+        const Real sum = profile_.sum_to(bottom, slabs_);
         const Real share = clamp01((sum - sum_above_) * per_thickness);
         top_ = bottom;
         sum_above_ = sum;
@@ -107,19 +103,12 @@ public:
     }
 
 private:
-    PEATVOX_FUNCTION void look_ahead() {
-        if (!has_next()) return;
-        bottom_ = mul_add(load<Real>(next_whole_m_), Real(slabs_per_m_), bottom_);
-        slabs_ = profile_.slabs_at(bottom_);
-        next_whole_m_ += stride_;
-    }
-
     LossProfile<Real> profile_;
     const float* next_whole_m_;
     std::ptrdiff_t stride_;
     int layers_left_;
     float slabs_per_m_;
-    Real top_, sum_above_, bottom_;  ///< of the next layer
+    Real top_, sum_above_;  ///< of the next layer
     typename LossProfile<Real>::Range slabs_{};
 };
 

@@ -38,10 +38,12 @@ PEATVOX_FUNCTION Real log_of_one_plus(Real x) {
     return x * mul_add(x, sum, Real(0.999998574F));
 }
 
-/// 1 - exp(-x) for x up to `small_decay`.
+/// 1 - exp(-rate * x) for a product up to `small_decay`. The rate goes into the coefficients, which all lanes share.
 template <class Real>
-PEATVOX_FUNCTION Real slightly_decayed_share(Real x) {
-    return x * mul_add(x, mul_add(x, mul_add(x, Real(-1.0F / 24), Real(1.0F / 6)), Real(-0.5F)), Real(1));
+PEATVOX_FUNCTION Real slightly_decayed_share(Real x, float rate = 1) {
+    const float second = -0.5F * rate * rate;
+    const float third = second * rate * (-1.0F / 3);
+    return x * mul_add(x, mul_add(x, mul_add(x, Real(-0.25F * third * rate), Real(third)), Real(second)), Real(rate));
 }
 
 /// 1 - exp(-x), without the cancellation that would ruin small x.
