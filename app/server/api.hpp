@@ -78,7 +78,9 @@ private:
         std::shared_ptr<const Savings> savings;  ///< in place of the results, for the ranking
         const Regions* regions = nullptr;
 
-        [[nodiscard]] float value(std::uint32_t cell) const;
+        /// `cell_at(place)` may give none.
+        [[nodiscard]] std::vector<float> values(std::size_t count,
+                                                const std::function<std::uint32_t(std::size_t)>& cell_at) const;
     };
     Layer layer(const Query& query, Reporter& reporter);
     ColourScale scale_of(const Layer& layer);

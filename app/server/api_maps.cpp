@@ -23,16 +23,26 @@ public:
         const int step = (std::max(grid.columns, grid.rows) + 999) / 1000;
         width = query.integer("width", 1, most_pixels_per_side, (grid.columns + step - 1) / step);
         height = query.integer("height", 1, most_pixels_per_side, (grid.rows + step - 1) / step);
-        if (!query.has("box")) return;
-        const std::vector<Point> corners = query.points("box", 2, 2);
-        box_ = {corners[0].x_m, corners[0].y_m, corners[1].x_m, corners[1].y_m};
+        if (query.has("box")) {
+            const std::vector<Point> corners = query.points("box", 2, 2);
+            box_ = {corners[0].x_m, corners[0].y_m, corners[1].x_m, corners[1].y_m};
+        }
+        const Point first = grid.centre(0);
+        for (int column = 0; column < width; ++column) {
+            const auto index = grid.index_at({box_[0] + (box_[2] - box_[0]) * (column + 0.5) / width, first.y_m});
+            grid_columns_.push_back(index ? static_cast<int>(*index) : -1);
+        }
+        for (int row = 0; row < height; ++row) {
+            const auto index = grid.index_at({first.x_m, box_[3] - (box_[3] - box_[1]) * (row + 0.5) / height});
+            grid_rows_.push_back(index ? static_cast<int>(*index / grid.columns) : -1);
+        }
     }
 
     [[nodiscard]] const Box& box() const { return box_; }
     [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(width) * height; }
     [[nodiscard]] std::uint32_t cell(int column, int row) const {
-        return cells_.at({box_[0] + (box_[2] - box_[0]) * (column + 0.5) / width,
-                          box_[3] - (box_[3] - box_[1]) * (row + 0.5) / height});
+        const bool is_inside = grid_columns_[column] >= 0 && grid_rows_[row] >= 0;
+        return is_inside ? cells_.at(grid_columns_[column], grid_rows_[row]) : Cells::none;
     }
 
     int width;
@@ -41,6 +51,7 @@ public:
 private:
     const Cells& cells_;
     Box box_;
+    std::vector<int> grid_columns_, grid_rows_;  ///< of each column and row of pixels; -1 outside
 };
 
 nlohmann::json rings_json(const Rings& rings) {
@@ -55,10 +66,29 @@ nlohmann::json rings_json(const Rings& rings) {
 
 }  // namespace
 
-float Api::Layer::value(std::uint32_t cell) const {
-    if (savings) return static_cast<float>(savings->per_ha(regions->of(cell)));
-    const float own = Result::map_value(*quantity, result->cell(0, cell));
-    return sign * (is_difference ? own - Result::map_value(*quantity, baseline->cell(0, cell)) : own);
+std::vector<float> Api::Layer::values(std::size_t count,
+                                      const std::function<std::uint32_t(std::size_t)>& cell_at) const {
+    constexpr std::size_t piece_size = 2048;
+    std::vector<float> own(count, NAN);
+    parallel_for((count + piece_size - 1) / piece_size, [&](std::size_t piece) {
+        std::vector<std::uint32_t> cells;
+        std::vector<std::uint32_t> places;
+        float* first = &own[piece * piece_size];
+        for (std::uint32_t place = 0; place < std::min(piece_size, count - piece * piece_size); ++place) {
+            const std::uint32_t cell = cell_at(piece * piece_size + place);
+            if (cell == Cells::none) continue;
+            if (savings) first[place] = static_cast<float>(savings->per_ha(regions->of(cell)));
+            cells.push_back(cell);
+            places.push_back(place);
+        }
+        if (savings) return;
+        std::array<float, piece_size> before;
+        before.fill(is_difference ? NAN : 0);
+        result->fill_maps(0, {&quantity, 1}, {cells, places, first, 0});
+        if (is_difference) baseline->fill_maps(0, {&quantity, 1}, {cells, places, before.data(), 0});
+        for (const std::uint32_t place : places) first[place] = sign * (first[place] - before[place]);
+    });
+    return own;
 }
 
 Api::Layer Api::layer(const Query& query, Reporter& reporter) {
@@ -93,10 +123,7 @@ ColourScale Api::own_scale(const Layer& layer) {
         return known.scale;
     const std::size_t count = setup_->site.cells().size();
     const std::size_t step = count / 20000 + 1;
-    std::vector<float> values((count + step - 1) / step);
-    parallel_ranges(values.size(), [&](std::size_t begin, std::size_t end) {
-        for (std::size_t at = begin; at < end; ++at) values[at] = layer.value(at * step);
-    });
+    std::vector<float> values = layer.values((count + step - 1) / step, [&](std::size_t at) { return at * step; });
     known = {layer.name, layer.is_difference, layer.result, layer.baseline,
              ColourScale::fitting(std::move(values), layer.is_difference)};
     return known.scale;
@@ -119,12 +146,8 @@ Reply Api::legend(const Query& query, Reporter& reporter) {
 Reply Api::map_image(const Query& query, Reporter& reporter) {
     const Viewport viewport(query, setup_->site.cells());
     const Layer shown = layer(query, reporter);
-    std::vector<float> values(viewport.size());
-    parallel_for(viewport.height, [&](std::size_t row) {
-        for (int column = 0; column < viewport.width; ++column) {
-            const std::uint32_t cell = viewport.cell(column, static_cast<int>(row));
-            values[row * viewport.width + column] = cell == Cells::none ? NAN : shown.value(cell);
-        }
+    const std::vector<float> values = shown.values(viewport.size(), [&](std::size_t place) {
+        return viewport.cell(static_cast<int>(place) % viewport.width, static_cast<int>(place) / viewport.width);
     });
     return {scale_of(shown).png(viewport.width, viewport.height, values), "image/png"};
 }
@@ -180,10 +203,10 @@ Reply Api::map_file(const Query& query, Reporter& reporter) {
     variable.name = name;
     variable.description = fmt::format("{}: {}", marked_title(setup_->scenario), variable.description);
     const Cells& cells = setup_->site.cells();
-    return {
-        geotiff_bytes(cells.grid(),
-                      grid_rows(cells, [&](std::uint32_t cell) { return shown.sign * shown.value(cell); }), variable),
-        "image/tiff", name + ".tif"};
+    const std::vector<float> values = shown.values(cells.size(), [](std::size_t cell) { return cell; });
+    return {geotiff_bytes(cells.grid(), grid_rows(cells, [&](std::uint32_t cell) { return shown.sign * values[cell]; }),
+                          variable),
+            "image/tiff", name + ".tif"};
 }
 
 }  // namespace peatvox
