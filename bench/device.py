@@ -1,5 +1,6 @@
 """What the GPU back end sends and launches, counted through its twin on the host."""
 
+import statistics
 import sys
 import warnings
 from pathlib import Path
@@ -28,8 +29,8 @@ def add_sent(card: Scorecard, name: str, record: dict[str, Any]) -> None:
     card.add(name, f"{sent_kb:.1f} kB", "100 kB", sent_kb <= 100)
 
 
-def add_host_time(card: Scorecard, name: str, record: dict[str, Any], release_s: float, most: float) -> None:
-    host_s = record["timings"]["host_s"]
+def add_host_time(card: Scorecard, name: str, records: list[dict[str, Any]], release_s: float, most: float) -> None:
+    host_s = statistics.median(record["timings"]["host_s"] for record in records)
     card.add(
         name,
         f"{1000 * host_s:.0f} ms, {host_s / release_s:.3f} of release 1.0's year loop",
@@ -40,8 +41,11 @@ def add_host_time(card: Scorecard, name: str, record: dict[str, Any], release_s:
 
 def run(folder: Path, threads: int, release_s: float, card: Scorecard) -> None:
     """`folder` holds the main workload, which took release 1.0 `release_s` on the CPU."""
-    model = peatvox.Model(folder / "bench.toml", backend="thrust-host", threads=threads)
-    first = model.run().record
+    firsts = []
+    for _ in range(3):
+        model = peatvox.Model(folder / "bench.toml", backend="thrust-host", threads=threads)
+        firsts.append(model.run().record)
+    first = firsts[0]
     transfers = first["transfers"]
     per_column = transfers["to_device_bytes"] / first["columns"]
     card.add(
@@ -51,13 +55,18 @@ def run(folder: Path, threads: int, release_s: float, card: Scorecard) -> None:
         "120 bytes, 10 launches",
         per_column <= 120 and transfers["launches"] <= 10,
     )
-    add_host_time(card, "Device, host time of the first run", first, release_s, 0.2)
-    further = model.run({"oxidation.q10": 2.5, "groundwater.raise_m": {"2025": 0, "2050": 0.2}}).record
+    add_host_time(card, "Device, host time of the first run", firsts, release_s, 0.2)
+    further = [
+        model.run({"oxidation.q10": q10, "groundwater.raise_m": {"2025": 0, "2050": 0.2}}).record
+        for q10 in (2.5, 2.6, 2.7)
+    ]
     add_host_time(card, "Device, host time of a further run", further, release_s, 0.01)
-    add_sent(card, "Device, sent for other numbers and schedules", further)
+    add_sent(card, "Device, sent for other numbers and schedules", further[0])
 
     by_region = {"regions.map": str(write_regions(folder))}
     model.run(by_region)
-    measured = model.run(by_region | {"measures": [{"regions": ["2", "7"], "raise_m": 0.3}]}).record
-    add_sent(card, "Device, sent for a measure in two regions", measured)
+    measured = [
+        model.run(by_region | {"measures": [{"regions": ["2", other], "raise_m": 0.3}]}).record for other in "789"
+    ]
+    add_sent(card, "Device, sent for a measure in two regions", measured[0])
     add_host_time(card, "Device, host time of that", measured, release_s, 0.01)
