@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <nlohmann/json.hpp>
+
 #include "io/scenario/idle_settings.hpp"
 #include "io/scenario/reading.hpp"
 #include "io/scenario/site_settings.hpp"

@@ -12,7 +12,7 @@ find_library(UDUNITS udunits2 REQUIRED)
 file(GLOB whole_folders ${root}/io/scenario/*.cpp ${root}/io/tables/*.cpp ${root}/io/water/*.cpp)
 add_executable(fuzzer parsers_fuzzer.cpp ${whole_folders})
 foreach(name base/dates base/diagnostics base/grid base/large_array base/text io/files/checksum io/files/encoding
-    io/files/text_file io/files/units io/maps/bro_xml io/maps/gdal_support io/subsurface/borehole
+    io/files/early_flush io/files/text_file io/files/units io/maps/bro_xml io/maps/gdal_support io/subsurface/borehole
     io/maps/idf io/subsurface/dap2
     io/subsurface/geotop_csv io/subsurface/soil_tables io/subsurface/subsurface host/site/factors host/site/legends
     host/site/materials host/engine/rules host/studies/habitat_table host/studies/members host/studies/target
