@@ -1,4 +1,4 @@
-"""Measures every speed target in one run, and prints the table of docs/performance.md. Takes a quarter of an hour."""
+"""Measures every speed target in one run, and prints the table of docs/performance.md. Takes twenty minutes."""
 
 import argparse
 import os
