@@ -109,7 +109,7 @@ std::string target_sentences(const Brief& brief, const Subject& subject) {
         shortfalls.push_back(net[member] - target.goal(first[member]));
     const double shortfall = median_of(shortfalls);
     text += " " + words(shortfall <= 0 ? "finding.met" : "finding.missed",
-                        words.exact(target.change) + (target.is_percentage ? " %" : " t"), std::abs(shortfall));
+                        words.exact(target.change) + (target.is_percentage ? "\u00a0%" : " t"), std::abs(shortfall));
     if (net.size() > 1)
         text += " " + words("finding.members_met",
                             std::ranges::count_if(shortfalls, [](double own) { return own <= 0; }), net.size());
