@@ -28,11 +28,11 @@ public:
             box_ = {corners[0].x_m, corners[0].y_m, corners[1].x_m, corners[1].y_m};
         }
         const Point first = grid.centre(0);
-        for (int column = 0; column < width; ++column) {
+        for (int column = 0; column <= width; ++column) {
             const auto index = grid.index_at({box_[0] + (box_[2] - box_[0]) * (column + 0.5) / width, first.y_m});
             grid_columns_.push_back(index ? static_cast<int>(*index) : -1);
         }
-        for (int row = 0; row < height; ++row) {
+        for (int row = 0; row <= height; ++row) {
             const auto index = grid.index_at({first.x_m, box_[3] - (box_[3] - box_[1]) * (row + 0.5) / height});
             grid_rows_.push_back(index ? static_cast<int>(*index / grid.columns) : -1);
         }
@@ -51,7 +51,8 @@ public:
 private:
     const Cells& cells_;
     Box box_;
-    std::vector<int> grid_columns_, grid_rows_;  ///< of each column and row of pixels; -1 outside
+    /// Of each column and row of pixels, and of one more, as a border looks at the next pixel. -1 outside the grid.
+    std::vector<int> grid_columns_, grid_rows_;
 };
 
 nlohmann::json rings_json(const Rings& rings) {

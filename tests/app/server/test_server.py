@@ -7,8 +7,9 @@ from urllib.parse import urlsplit
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 from pytest import approx
-from support import box, daily_weather, mixed_polder, peatvox
+from support import SOUTH, WEST, box, daily_weather, mixed_polder, peatvox
 
 
 def ask(address, path, method="GET", body=None, **headers):
@@ -134,3 +135,15 @@ def test_a_drought_widens_the_scale_and_a_measure_keeps_it(study, serve):
 @pytest.mark.parametrize("tiles", ["nowhere", "http://127.0.0.1:1/tile.png", "http://127.0.0.1; x/{z}/{x}/{y}"])
 def test_a_bad_tile_address_is_refused(study, tiles):
     assert "--tiles" in peatvox("serve", study.peat().scenario(), "--tiles", tiles, "--port", 0, status=2).stderr
+
+
+@pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
+def test_the_image_of_borders_looks_past_its_last_pixel(study, serve):
+    shapes = [box(0, 0, 500, 1000), box(500, 0, 1000, 1000)]
+    address = serve("serve", study.peat(10, 10).scenario(regions__map=study.shapes("r.gpkg", shapes, name=["A", "B"])))
+    for west_m, border_columns in [(0, []), (200, [2]), (400, [0]), (600, [])]:
+        corners = f"{WEST + west_m},{SOUTH + 400},{WEST + west_m + 300},{SOUTH + 700}"
+        connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=120)
+        connection.request("GET", f"/api/regions.png?box={corners}&width=3&height=3")
+        with rasterio.MemoryFile(connection.getresponse().read()) as file, file.open() as image:
+            assert [np.flatnonzero(row).tolist() for row in image.read(1)] == [border_columns] * 3
