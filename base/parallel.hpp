@@ -4,6 +4,9 @@
 #include <atomic>
 #include <cstddef>
 #include <exception>
+#include <utility>
+
+#include "base/input_identity.hpp"
 
 namespace peatvox {
 
@@ -13,9 +16,11 @@ void parallel_for(std::size_t count, Task task) {
     std::exception_ptr failure;
     std::size_t failed_at = count;
     std::atomic<bool> has_failed = false;
+    InputWatch* const watch = InputWatch::innermost();
 #pragma omp parallel for schedule(dynamic) if (count > 1)
     for (std::size_t index = 0; index < count; ++index) {
         if (has_failed) continue;
+        InputWatch* const own_watch = std::exchange(InputWatch::innermost(), watch);
         try {
             task(index);
         } catch (...) {
@@ -26,6 +31,7 @@ void parallel_for(std::size_t count, Task task) {
                 failure = std::current_exception();
             }
         }
+        InputWatch::innermost() = own_watch;
     }
     if (failure) std::rethrow_exception(failure);
 }

@@ -71,7 +71,8 @@ void Model::use_backend(std::shared_ptr<const Backend> backend) {
 
 /// Once for each landscape, so that runs which are compared share their back end.
 void Model::consider_gpu(const PreparedRun& setup, Reporter& reporter) {
-    if (!has_idle_gpu_ || std::exchange(considered_load_, loads_) == loads_ || !repays_gpu(setup, expected_runs_))
+    if (!has_idle_gpu_ || std::exchange(considered_for_gpu_, landscape_identity_) == landscape_identity_ ||
+        !repays_gpu(setup, expected_runs_))
         return;
     has_idle_gpu_ = false;
     std::string why_not;
@@ -88,15 +89,17 @@ void Model::use_threads() const {
 Scenario Model::load_for(const Scenario& given, bool for_store, Reporter& reporter) {
     use_threads();
     const LandscapeSettings settings(given);
-    if (landscape_ && !for_store && landscape_->serves(settings)) {
+    if (landscape_ && !for_store && landscape_->serves(settings) && landscape_identity_.is_current()) {
+        note_inputs(landscape_identity_);
         Scenario whole = landscape_->completed(given);
         if (landscape_->layout() == LayoutSettings(whole)) return whole;
     }
+    const InputWatch watch;
     const auto fresh = std::make_shared<Landscape>(settings, for_store, reporter);
     Scenario whole = fresh->completed(given);
     fresh->lay_out(whole, reporter);
     landscape_ = fresh;
-    ++loads_;
+    landscape_identity_ = watch.identity();
     return whole;
 }
 
@@ -108,6 +111,7 @@ const Landscape& Model::load(const Scenario& scenario, Reporter& reporter) {
 Model Model::part(const std::vector<std::uint32_t>& cells, int threads) const {
     Model few({"cpu", threads});
     few.landscape_ = std::make_shared<Landscape>(landscape_->part(cells));
+    few.landscape_identity_ = InputIdentity(landscape_identity_.files());
     few.stations_ = stations_;
     return few;
 }
@@ -127,22 +131,28 @@ struct Model::StageSettings {
     PlanSettings plan;
 };
 
-Site Model::read_site(const StageSettings& settings, Faults& faults, Reporter& reporter) {
+Site Model::read_site(const StageSettings& settings, StageIdentities& stages, Faults& faults, Reporter& reporter) {
     Site site{landscape_};
     Landscape& landscape = *landscape_;
-    const SoilKey soil_key{loads_, settings.soils};
-    const auto stage = [&](auto& part, auto& memo, const auto& upstream, const auto& own, auto&... arguments) {
-        using Stage = typename std::remove_reference_t<decltype(part)>::element_type;
-        faults.attempt([&] { part = memo.get({upstream, own}, [&] { return Stage(own, arguments..., reporter); }); });
+    stages.landscape = landscape_identity_;
+    const auto stage = [&](auto& value, InputIdentity& identity, auto& memo, const InputIdentity& upstream,
+                           const auto& own, auto&... arguments) {
+        using Stage = typename std::remove_reference_t<decltype(value)>::element_type;
+        faults.attempt([&] {
+            const auto made = memo.identified(own, {upstream}, [&] { return Stage(own, arguments..., reporter); });
+            value = made.value;
+            identity = made.identity;
+        });
     };
-    stage(site.soils, soils_, loads_, settings.soils, landscape_);
-    stage(site.regions, regions_, loads_, settings.regions, landscape);
+    stage(site.soils, stages.soils, soils_, stages.landscape, settings.soils, landscape_);
+    stage(site.regions, stages.regions, regions_, stages.landscape, settings.regions, landscape);
     if (site.regions) faults.attempt([&] { read_rules(settings.plan, site.regions->names()); });
-    stage(site.cover, cover_, loads_, settings.cover, landscape);
+    stage(site.cover, stages.cover, cover_, stages.landscape, settings.cover, landscape);
     if (!site.soils) return site;
-    stage(site.overlays, ledger_maps_, soil_key, settings.ledger_maps, landscape, *site.soils);
-    stage(site.water, water_, soil_key, settings.water, landscape, *site.soils, stations_);
-    if (settings.series) stage(site.series, series_, soil_key, *settings.series, landscape, *site.soils);
+    stage(site.overlays, stages.ledger_maps, ledger_maps_, stages.soils, settings.ledger_maps, landscape, *site.soils);
+    stage(site.water, stages.water, water_, stages.soils, settings.water, landscape, *site.soils, stations_);
+    if (settings.series)
+        stage(site.series, stages.series, series_, stages.soils, *settings.series, landscape, *site.soils);
     return site;
 }
 
@@ -152,27 +162,30 @@ std::shared_ptr<const PreparedRun> Model::set_up(const Scenario& scenario, Repor
 
 std::shared_ptr<const PreparedRun> Model::set_up(const Scenario& given, const std::vector<Point>& ring,
                                                  Reporter& reporter) {
+    const InputWatch watch;
     const Scenario scenario = load_for(given, false, reporter);
+    for (const std::string& named : scenario.input_files()) note_input(named);  // also those that this run leaves idle
     const StageSettings settings(scenario);
     Faults faults;
     std::optional<Factors> factors;
     faults.attempt([&] { factors.emplace(scenario); });
-    Site site = read_site(settings, faults, reporter);
+    StageIdentities stages;
+    Site site = read_site(settings, stages, faults, reporter);
     faults.throw_if_any();
-    if (!ring.empty())
-        site.regions = split_regions_.get({loads_, settings.regions, ring},
-                                          [&] { return Regions(*site.regions, ring, site.cells()); });
-    const auto plan = plan_.get({{loads_, settings.soils},
-                                 settings.regions,
-                                 settings.cover,
-                                 settings.ledger_maps,
-                                 settings.water,
-                                 settings.series,
-                                 settings.plan,
-                                 ring},
-                                [&] { return Plan(settings.plan, site, reporter); });
-    auto setup = std::make_shared<const PreparedRun>(
-        PreparedRun{scenario, site, plan, ForcingPlan(scenario, site, *plan, reporter), *factors});
+    if (!ring.empty()) {
+        const auto split = split_regions_.identified(ring, {stages.regions},
+                                                     [&] { return Regions(*site.regions, ring, site.cells()); });
+        site.regions = split.value;
+        stages.regions = split.identity;
+    }
+    std::vector upstream{stages.soils, stages.regions, stages.cover, stages.ledger_maps, stages.water};
+    if (site.series) upstream.push_back(stages.series);
+    const auto plan = plan_.identified(settings.plan, upstream, [&] { return Plan(settings.plan, site, reporter); });
+    stages.plan = plan.identity;
+    const auto setup = std::make_shared<PreparedRun>(
+        PreparedRun{scenario, site, plan.value, ForcingPlan(scenario, site, *plan.value, reporter), *factors});
+    setup->stages = stages;
+    setup->inputs = watch.identity();
     consider_gpu(*setup, reporter);
     return setup;
 }
@@ -202,7 +215,7 @@ void Model::prepare(const Scenario& scenario, const std::string& path, Reporter&
         throw InputError(settings.geotop_place.text + " is needed: only GeoTOP and the soil map are prepared.");
     if (!path.ends_with(".h5")) throw InputError(fmt::format("--out {}: a store's name ends in .h5.", path));
     load_for(scenario, true, reporter);
-    considered_load_ = loads_;  // nothing is computed
+    considered_for_gpu_ = landscape_identity_;  // nothing is computed
     const Scenario whole = set_up(scenario, reporter)->scenario;
     // The maps of other modes and processes too, so that the store serves those as well.
     for (const Input& input : mapped_inputs(whole)) {

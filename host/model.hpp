@@ -54,7 +54,7 @@ private:
     struct StageSettings;
     /// Returns the scenario with what a store adds to it.
     Scenario load_for(const Scenario& given, bool for_store, Reporter& reporter);
-    Site read_site(const StageSettings& settings, Faults& faults, Reporter& reporter);
+    Site read_site(const StageSettings& settings, StageIdentities& stages, Faults& faults, Reporter& reporter);
     void use_backend(std::shared_ptr<const Backend> backend);
     void consider_gpu(const PreparedRun& setup, Reporter& reporter);
 
@@ -63,25 +63,22 @@ private:
     int threads_;
     std::string description_;
     std::shared_ptr<Landscape> landscape_;
-    int loads_ = 0, considered_load_ = 0;
+    InputIdentity landscape_identity_;
+    InputIdentity considered_for_gpu_;  ///< of a landscape
     bool has_idle_gpu_ = false;
     std::size_t expected_runs_ = 1;
 
-    // A stage is remembered by its own settings and by those of the stages that it reads. The first is the load.
-    using SoilKey = std::tuple<int, SoilSettings>;
-    template <class Settings>
-    using OnSoils = std::tuple<SoilKey, Settings>;
-    using PlanKey = std::tuple<SoilKey, RegionSettings, CoverSettings, LedgerMapSettings, WaterSettings,
-                               std::optional<SeriesSettings>, PlanSettings, std::vector<Point>>;
-    Memo<Soils, SoilKey> soils_;
-    Memo<Regions, std::tuple<int, RegionSettings>> regions_;
-    Memo<Regions, std::tuple<int, RegionSettings, std::vector<Point>>> split_regions_;
-    Memo<Cover, std::tuple<int, CoverSettings>> cover_;
-    Memo<LedgerMaps, OnSoils<LedgerMapSettings>> ledger_maps_;
+    // A stage is remembered by its own settings, the files that it read, and the identities of the stages that it is
+    // given.
+    Memo<Soils, SoilSettings> soils_;
+    Memo<Regions, RegionSettings> regions_;
+    Memo<Regions, std::vector<Point>> split_regions_;
+    Memo<Cover, CoverSettings> cover_;
+    Memo<LedgerMaps, LedgerMapSettings> ledger_maps_;
     Memo<Water::Stations, WeatherSettings> stations_;
-    Memo<Water, OnSoils<WaterSettings>> water_{2};
-    Memo<WaterSeries, OnSoils<SeriesSettings>> series_;
-    Memo<Plan, PlanKey> plan_{2};
+    Memo<Water, WaterSettings> water_{2};
+    Memo<WaterSeries, SeriesSettings> series_;
+    Memo<Plan, PlanSettings> plan_{2};
 };
 
 }  // namespace peatvox

@@ -4,28 +4,30 @@
 #include <nlohmann/json.hpp>
 
 #include "base/version.hpp"
-#include "io/files/checksum.hpp"
 #include "io/tables/csv_writer.hpp"
 
 namespace peatvox {
 
 using nlohmann::json;
 
-json describe_run(const PreparedRun& setup, const Model& model, int ranks) {
+json inputs_json(const InputRecord& record, const std::vector<std::string>& named) {
     json inputs = json::object();
-    for (const std::string& named : setup.scenario.input_files()) {
-        for (const std::string& path : with_sidecars(named)) {
-            const std::string& checksum = setup.site.landscape->checksum(path);
-            inputs[path] = checksum.empty() ? "in the store" : checksum;
-        }
+    for (const std::string& path : named) inputs[path] = "in the store";
+    for (const auto& [path, checksum] : record.checksums) {
+        if (!checksum.empty()) inputs[path] = checksum;
+        if (is_pattern(path) || checksum == InputRecord::folder_mark) inputs.erase(path);
     }
+    return inputs;
+}
+
+json describe_run(const PreparedRun& setup, const Model& model, int ranks) {
     return {{"format_version", results_format_version},
             {"version", version()},
             {"kind", "run"},
             {"title", marked_title(setup.output)},
             {"synthetic", setup.output.is_synthetic},
             {"scenario", setup.scenario.resolved()},
-            {"inputs", inputs},
+            {"inputs", inputs_json(InputRecord(setup.inputs), setup.scenario.input_files())},
             {"backend", model.engine().backend->name()},
             {"device", model.engine().backend->device()},
             {"threads", model.threads()},

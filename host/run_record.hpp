@@ -10,6 +10,9 @@ namespace peatvox {
 /// The version of run.json, and of the tables and maps beside it.
 inline constexpr int results_format_version = 1;
 
+/// The checksum of each file that was there. A named one that was not came from the store.
+nlohmann::json inputs_json(const InputRecord& record, const std::vector<std::string>& named = {});
+
 /// What every run.json says: the scenario, its inputs, and what ran it.
 nlohmann::json describe_run(const PreparedRun& setup, const Model& model, int ranks);
 nlohmann::json carbon_balance(const Result& result);

@@ -72,8 +72,8 @@ public:
     void write(const Run& run, const std::string& path, bool is_forced) {
         without_gil([&](Reporter& reporter) {
             OutputFolder folder(path);
-            claim_outputs(run.result.setup, run.result.request,
-                          {"run", run.result.setup->scenario.all_files(), is_forced}, folder, reporter);
+            claim_outputs(run.result.setup, run.result.request, {"run", run.result.setup->files(), is_forced}, folder,
+                          reporter);
             write_outputs(run.result, folder, reporter);
             commit_outputs(run.record, folder);
         });

@@ -30,3 +30,22 @@ def backend(request, gpu_fault):
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("work") / "demo"
     return Run(folder, peatvox("demo", "--out", folder))
+
+
+@pytest.fixture
+def serve():
+    """Starts a server on a free port of loopback, and gives its address."""
+    processes = []
+
+    def start(*words):
+        processes.append(
+            subprocess.Popen([PROGRAM, *map(str, words), "--port", "0"], stdout=subprocess.PIPE, text=True)
+        )
+        return next(line.strip() for line in processes[-1].stdout if line.startswith("http://127.0.0.1:"))
+
+    yield start
+    for process in processes:
+        was_alive = process.poll() is None
+        process.terminate()
+        process.communicate()
+        assert was_alive

@@ -88,7 +88,8 @@ void check_command(const Context& context) {
     const auto setup = model.set_up(given, context.reporter);
     const Scenario& scenario = setup->scenario;
     const Request request = Request::of(*setup);
-    const bool is_ensemble = !scenario.fingerprint({"ensemble."}).empty();
+    const bool is_ensemble = std::ranges::any_of(
+        scenario_keys(), [&](const Key& key) { return key.name.starts_with("ensemble.") && scenario.has(key.name); });
     if (is_ensemble) std::ignore = Members(given).checked_files();
     TextRows maps{{"map", "file", "coverage", "values"}};
     for (const Key& key : scenario_keys()) {

@@ -54,10 +54,28 @@ const std::vector<Api::Route>& Api::routes() {
 }
 
 Api::Api(Model& model, const Scenario& scenario, const PageOptions& options, Reporter& reporter)
-    : model_(model), served_(scenario) {
+    : model_(model), served_(scenario), options_(options) {
     model.expect_runs(10);
+    describe_site(reporter);
+}
+
+Reply Api::answer(const Route& route, const Query& query, Reporter& reporter) {
+    // A file that changes during the work would leave the baseline with its old contents, and the what-if with the new.
+    constexpr int most_attempts = 3;
+    for (int attempt = 0; attempt < most_attempts; ++attempt) {
+        const InputWatch watch;
+        if (!setup_->inputs.is_current()) describe_site(reporter);
+        note_inputs(setup_->inputs);
+        Reply reply = (this->*route.answer)(query, reporter);
+        if (watch.identity().is_current()) return reply;
+    }
+    throw InputError("the input files keep changing. Ask again when they have been written.");
+}
+
+void Api::describe_site(Reporter& reporter) {
     const auto first = baseline_in_year(WhatIf(served_, Query({}, {})), reporter);
     setup_ = first->setup;
+    atlas_.reset();
     const Scenario& whole = setup_->scenario;
     const Grid& grid = setup_->site.cells().grid();
     info_ = {{"title", marked_title(whole)},
@@ -71,9 +89,9 @@ Api::Api(Model& model, const Scenario& scenario, const PageOptions& options, Rep
              {"indexation",
               whole.value("groundwater.indexation").is_number() ? whole.value("groundwater.indexation") : json()},
              {"has_processes", first->has_processes()},
-             {"backend", model.engine().backend->name()},
-             {"language", options.language},
-             {"tiles", options.tiles},
+             {"backend", model_.engine().backend->name()},
+             {"language", options_.language},
+             {"tiles", options_.tiles},
              {"has_regions", setup_->site.regions->has_map()},
              {"weather_years", json::array()}};
     const auto maps = first->maps();
@@ -89,12 +107,8 @@ Api::Api(Model& model, const Scenario& scenario, const PageOptions& options, Rep
         info_["weather_years"] = stations.front().complete_years();
 }
 
-std::string Api::cache_key(const Scenario& scenario, int year_count) {
-    return fmt::format("{} {}", year_count, scenario.fingerprint({""}));
-}
-
 std::shared_ptr<const Result> Api::in_year(const WhatIf& state, Reporter& reporter) {
-    const std::string key = cache_key(state.scenario, state.year + 1);
+    const Question key{state.scenario, state.year + 1};
     if (auto known = baselines_.find(key)) return known;
     return results_.get(key, [&] {
         return state.place.run(model_, state.scenario, {state.year + 1, {state.year}}, reporter);
@@ -102,7 +116,7 @@ std::shared_ptr<const Result> Api::in_year(const WhatIf& state, Reporter& report
 }
 
 std::shared_ptr<const Result> Api::baseline_in_year(const WhatIf& state, Reporter& reporter) {
-    return baselines_.get(cache_key(state.baseline, state.year + 1), [&] {
+    return baselines_.get({state.baseline, state.year + 1}, [&] {
         return Area().run(model_, state.baseline, {state.year + 1, {state.year}}, reporter);
     });
 }

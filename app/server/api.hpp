@@ -36,6 +36,8 @@ public:
         std::vector<std::string> parameters;  ///< beside the state's
     };
     static const std::vector<Route>& routes();
+    /// From the files as they are now.
+    Reply answer(const Route& route, const Query& query, Reporter& reporter);
 
 private:
     Reply info(const Query& query, Reporter& reporter);
@@ -54,7 +56,16 @@ private:
     Reply totals_file(const Query& query, Reporter& reporter);
     Reply map_file(const Query& query, Reporter& reporter);
 
-    static std::string cache_key(const Scenario& scenario, int year_count);
+    /// Runs the baseline's first year, and takes from it what the page shows of the site.
+    void describe_site(Reporter& reporter);
+
+    /// What an answer is remembered by. The memos see to the files.
+    struct Question {
+        Scenario scenario;
+        int year_count;
+        Area place{};
+        bool operator==(const Question&) const = default;
+    };
     /// Run up to this year, with its map.
     std::shared_ptr<const Result> in_year(const WhatIf& state, Reporter& reporter);
     std::shared_ptr<const Result> baseline_in_year(const WhatIf& state, Reporter& reporter);
@@ -87,24 +98,24 @@ private:
     ColourScale own_scale(const Layer& layer);
 
     /// The map and its legend ask for the same ones, and every what-if for that of its baseline.
-    struct KnownScale {
+    struct ScaleKey {
         std::string name;
         bool is_difference;
-        std::weak_ptr<const Result> result, baseline;
-        ColourScale scale;
+        bool operator==(const ScaleKey&) const = default;
     };
 
     Model& model_;
     Scenario served_;
+    PageOptions options_;
     std::shared_ptr<const PreparedRun> setup_;
     nlohmann::json info_;
-    Memo<Result> results_{4};
-    Memo<Result> baselines_{2};
-    Memo<nlohmann::json> paths_{16};
-    Memo<double> first_year_nets_{3};
-    Memo<double> references_{32};
-    Memo<Savings> savings_;
-    std::array<KnownScale, 2> scales_{};  ///< the baseline's, and the what-if's
+    Memo<Result, Question> results_{4};
+    Memo<Result, Question> baselines_{2};
+    Memo<nlohmann::json, Question> paths_{16};
+    Memo<double, Scenario> first_year_nets_{3};
+    Memo<double, Question> references_{32};
+    Memo<Savings, std::pair<Question, bool>> savings_;  ///< and whether it is the example
+    Memo<ColourScale, ScaleKey> scales_{2};             ///< the baseline's, and the what-if's
     std::optional<Atlas> atlas_;
 };
 

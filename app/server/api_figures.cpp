@@ -75,11 +75,10 @@ Reply Api::place(const Query& query, Reporter& reporter) {
     const WhatIf state(served_, query);
     json found = totals_json(*in_year(state, reporter), state.place);
     const Scenario without = state.baseline_of_place();
-    const auto baseline = state.place.polygon.empty()
-                              ? baseline_in_year(state, reporter)
-                              : results_.get(cache_key(without, state.year + 1), [&] {
-                                    return state.place.run(model_, without, {state.year + 1, {state.year}}, reporter);
-                                });
+    const auto baseline =
+        state.place.polygon.empty() ? baseline_in_year(state, reporter) : results_.get({without, state.year + 1}, [&] {
+            return state.place.run(model_, without, {state.year + 1, {state.year}}, reporter);
+        });
     found["year"] = served_.start_year() + state.year;
     found["baseline"] = totals_json(*baseline, state.place);
     return json_reply(found);
@@ -89,9 +88,8 @@ Reply Api::path(const Query& query, Reporter& reporter) {
     const WhatIf state(served_, query);
     const int last = served_.integer("end_year");
     const int count = query.integer("until", served_.start_year(), last, last) - served_.start_year() + 1;
-    const std::string place_key = json{query.text("region"), query.text("polygon")}.dump();
     const auto paths_of = [&](const Scenario& scenario) {
-        return *paths_.get(cache_key(scenario, count) + place_key, [&] {
+        return *paths_.get({scenario, count, state.place}, [&] {
             const Result result = state.place.run(model_, scenario, {count}, reporter);
             return json{{"whole", years_json(result, {})},
                         {"place", state.place.is_whole() ? json() : years_json(result, state.place)}};
@@ -101,9 +99,8 @@ Reply Api::path(const Query& query, Reporter& reporter) {
     const Yardstick yardstick(state.scenario, served_.start_year() + state.year,
                               std::min(state.from_year, served_.start_year() + state.year));
     const auto target_of = [&](const Area& area) {
-        const auto like =
-            references_.get(cache_key(yardstick.without, yardstick.years.count()) + (area.is_whole() ? "" : place_key),
-                            [&] { return yardstick.baseline(model_, net, reporter, area); });
+        const auto like = references_.get({yardstick.without, yardstick.years.count(), area},
+                                          [&] { return yardstick.baseline(model_, net, reporter, area); });
         return json{{"years", {yardstick.years.first, yardstick.years.last}},
                     {"baseline_years", {yardstick.baseline_years.first, yardstick.baseline_years.last}},
                     {"replays_weather", yardstick.replays_weather},
@@ -111,9 +108,8 @@ Reply Api::path(const Query& query, Reporter& reporter) {
     };
     const json after = paths_of(state.scenario);
     const json before = paths_of(state.baseline_of_place());
-    const auto reference = first_year_nets_.get(state.baseline.text("groundwater.mode"), [&] {
-        return first_year_baseline(model_, state.baseline, net, reporter);
-    });
+    const auto reference = first_year_nets_.get(
+        state.baseline, [&] { return first_year_baseline(model_, state.baseline, net, reporter); });
     json found{{"first_year_without_measures_t_co2e", *reference},
                {"target", target_of({})},
                {"baseline", before["whole"]},
@@ -130,7 +126,7 @@ std::shared_ptr<const Api::Savings> Api::savings(const Query& query, Reporter& r
         std::ranges::none_of(measures, [&](const char* name) { return query.without({"raise_m"}).has(name); });
     const Query everywhere = query.without({"region", "polygon"});
     const WhatIf state(served_, is_example ? everywhere.with("raise_m", "0.2") : everywhere);
-    return savings_.get(cache_key(state.scenario, state.year + 1) + (is_example ? "example" : ""), [&] {
+    return savings_.get({{state.scenario, state.year + 1}, is_example}, [&] {
         const std::vector<double> zeros(setup_->site.regions->names().size());
         Savings found{zeros, zeros, zeros, is_example};
         for (const TotalsRow& row :

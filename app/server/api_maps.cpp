@@ -118,16 +118,18 @@ ColourScale Api::scale_of(const Layer& layer) {
 }
 
 ColourScale Api::own_scale(const Layer& layer) {
-    KnownScale& known = scales_.at(layer.result == layer.baseline ? 0 : 1);
-    if (!layer.savings && known.name == layer.name && known.is_difference == layer.is_difference &&
-        known.result.lock() == layer.result && known.baseline.lock() == layer.baseline)
-        return known.scale;
-    const std::size_t count = setup_->site.cells().size();
-    const std::size_t step = count / 20000 + 1;
-    std::vector<float> values = layer.values((count + step - 1) / step, [&](std::size_t at) { return at * step; });
-    known = {layer.name, layer.is_difference, layer.result, layer.baseline,
-             ColourScale::fitting(std::move(values), layer.is_difference)};
-    return known.scale;
+    const auto fit = [&] {
+        const std::size_t count = setup_->site.cells().size();
+        const std::size_t step = count / 20000 + 1;
+        return ColourScale::fitting(layer.values((count + step - 1) / step, [&](std::size_t at) { return at * step; }),
+                                    layer.is_difference);
+    };
+    if (layer.savings) return fit();
+    // Each result has a set-up of its own.
+    return *scales_
+                .identified({layer.name, layer.is_difference},
+                            {layer.result->setup->inputs, layer.baseline->setup->inputs}, fit)
+                .value;
 }
 
 Reply Api::legend(const Query& query, Reporter& reporter) {

@@ -162,7 +162,7 @@ public:
                                      query.has("turn") ? std::optional(Clients::turn_of(query)) : std::nullopt);
             reporter.step("waiting", 0);
             model_.use_threads();
-            return (api_.*route.answer)(query, reporter);
+            return api_.answer(route, query, reporter);
         });
         std::future<Reply> future = task->get_future();
         worker_.enqueue([task] { (*task)(); });

@@ -70,7 +70,7 @@ json errors_json(const Calibration& found, const Vector& modelled) {
     return errors;
 }
 
-json record_of(const Calibration& found, const std::vector<std::string>& inputs) {
+json record_of(const Calibration& found, const InputRecord& inputs) {
     json record{{"format_version", results_format_version},
                 {"version", version()},
                 {"kind", "calibrate"},
@@ -83,7 +83,7 @@ json record_of(const Calibration& found, const std::vector<std::string>& inputs)
                  {{"cross_validated", errors_json(found, found.cross_validated)},
                   {"fitted", errors_json(found, found.fitted)},
                   {"at_start", errors_json(found, found.at_start)}}}};
-    for (const std::string& path : inputs) record["inputs"][path] = edit_mark(path);
+    record["inputs"] = inputs_json(inputs, found.scenario.input_files());
     for (const FittedKey& key : found.keys) record["intervals_90"][key.key.name] = {key.low, key.high};
     return record;
 }
@@ -100,11 +100,11 @@ Calibration calibrate_into(const std::string& out, Model& model, const Scenario&
     const Names names = fits ? Names{"residuals.csv", "report.html", "fitted.csv", "draws.csv", "fitted.toml"}
                              : Names{"residuals.csv", "report.html"};
     folder.claim(names, {"calibrate", inputs, is_forced});
+    const InputWatch watch;
+    for (const std::string& path : inputs) note_input(path);
     Calibration found = calibrate(model, scenario, request, reporter);
-    for (const Scenario& site : found.observations.sites)
-        std::ranges::copy(site.input_files(), std::back_inserter(inputs));
-    std::ranges::sort(inputs);
-    inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
+    const InputIdentity read = watch.identity();
+    std::ranges::copy(read.paths(), std::back_inserter(inputs));
     folder.claim(names, {"calibrate", inputs, is_forced});
 
     const OutputSettings output(scenario);
@@ -120,7 +120,7 @@ Calibration calibrate_into(const std::string& out, Model& model, const Scenario&
                         fitted_scenario_text(found.scenario, found.observations.sites.front(),
                                              found.draws.empty() ? "" : "draws.csv", request.keys));
     }
-    json record = record_of(found, inputs);
+    json record = record_of(found, InputRecord(read));
     record["warnings"] = reporter.warnings;
     commit_outputs(record, folder);
     return found;

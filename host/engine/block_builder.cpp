@@ -79,7 +79,7 @@ void set_to_zero(Rows& values, std::size_t rows) {
 }  // namespace
 
 BlockBuilder::BlockBuilder(const PreparedRun& setup, const ColumnSource& source)
-    : setup_(setup), source_(source), start_year_(setup.scenario.start_year()), depths_m_(series_value_count(setup)) {}
+    : setup_(setup), source_(source), depths_m_(series_value_count(setup)) {}
 
 const std::vector<std::span<const std::uint32_t>>& BlockBuilder::arrange(std::span<const std::uint32_t> columns,
                                                                          bool by_likeness) {
@@ -228,8 +228,7 @@ void BlockBuilder::add_time_series(Block& block) {
             block.series[row * block_lanes + lane] = depths_m_[row];
     }
     for (int lane = 0; lane < block.lanes_used && !block.yearly.empty(); ++lane)
-        site.water->yearly.values(cell_of(lane), start_year_, source_.forcing.year_count, &block.yearly[lane],
-                                  block_lanes);
+        site.water->yearly.values(cell_of(lane), &block.yearly[lane], block_lanes);
 }
 
 }  // namespace peatvox

@@ -59,7 +59,6 @@ private:
 
     const PreparedRun& setup_;
     const ColumnSource& source_;
-    int start_year_;
     std::vector<std::uint32_t> sorted_;
     std::vector<std::span<const std::uint32_t>> blocks_;
     std::vector<float> depths_m_;

@@ -9,7 +9,6 @@ namespace peatvox {
 namespace {
 
 using Per = CellArray::Per;
-using Owner = std::shared_ptr<const void>;
 
 std::size_t entry_count(Per per, const Site& site, std::size_t cell) {
     return per == Per::cell    ? 1
@@ -19,11 +18,12 @@ std::size_t entry_count(Per per, const Site& site, std::size_t cell) {
 
 /// `fill(cell, to)` writes one cell's values, and returns where they end.
 template <class T, class Fill, class Attach>
-CellArray array_of(const char* name, Per per, std::size_t values_per_entry, Owner owner, Fill fill, Attach attach) {
+CellArray array_of(const char* name, Per per, std::size_t values_per_entry, InputIdentity stage, Fill fill,
+                   Attach attach) {
     return {name,
             per,
             values_per_entry * sizeof(T),
-            std::move(owner),
+            std::move(stage),
             [fill](std::span<const std::uint32_t> cells, std::byte* bytes) {
                 T* to = reinterpret_cast<T*>(bytes);
                 for (const std::uint32_t cell : cells) to = fill(cell, to);
@@ -39,20 +39,20 @@ struct PartLister {
     std::vector<CellArray>& arrays;
 
     template <class T>
-    void per_cell(const char* name, const Owner& owner, PerCell<T> Part::*member) const {
+    void per_cell(const char* name, const InputIdentity& stage, PerCell<T> Part::*member) const {
         const T* values = (source.*part.*member).values;
         if (values == nullptr) return;
         arrays.push_back(array_of<T>(
-            name, Per::cell, 1, owner, [values](std::size_t cell, T* to) { return &(*to = values[cell]) + 1; },
+            name, Per::cell, 1, stage, [values](std::size_t cell, T* to) { return &(*to = values[cell]) + 1; },
             [part = part, member](DeviceSite& site, const T* packed) { (site.source.*part.*member).values = packed; }));
     }
 
     template <class T>
-    void per_voxel(const char* name, const Owner& owner, const T* Part::*member) const {
+    void per_voxel(const char* name, const InputIdentity& stage, const T* Part::*member) const {
         const T* values = source.*part.*member;
         if (values == nullptr) return;
         arrays.push_back(array_of<T>(
-            name, Per::voxel, 1, owner,
+            name, Per::voxel, 1, stage,
             [values, first = source.ground.first_voxel, end = source.ground.end_voxel](std::size_t cell, T* to) {
                 return std::copy(values + first[cell], values + end[cell], to);
             },
@@ -60,21 +60,21 @@ struct PartLister {
     }
 };
 
-void list_ground(const Site& site, const ColumnSource& source, std::vector<CellArray>& arrays) {
+void list_ground(const StageIdentities& stages, const ColumnSource& source, std::vector<CellArray>& arrays) {
     const PartLister<GroundCells> ground{source, &ColumnSource::ground, arrays};
-    ground.per_voxel("voxels", site.landscape, &GroundCells::voxels);
-    ground.per_voxel("thickness", site.landscape, &GroundCells::thickness_m);
-    ground.per_voxel("organic", site.soils, &GroundCells::organic);
-    ground.per_voxel("material", site.soils, &GroundCells::material);
-    ground.per_cell("top", site.landscape, &GroundCells::top_m);
-    ground.per_cell("grid index", site.landscape, &GroundCells::grid_index);
-    ground.per_cell("oxidation depth", site.landscape, &GroundCells::oxidation_depth_m);
-    ground.per_cell("surface", site.soils, &GroundCells::surface_m);
-    ground.per_cell("soil profile", site.soils, &GroundCells::soil_profile);
-    ground.per_cell("profile base", site.soils, &GroundCells::profile_base_m);
+    ground.per_voxel("voxels", stages.landscape, &GroundCells::voxels);
+    ground.per_voxel("thickness", stages.landscape, &GroundCells::thickness_m);
+    ground.per_voxel("organic", stages.soils, &GroundCells::organic);
+    ground.per_voxel("material", stages.soils, &GroundCells::material);
+    ground.per_cell("top", stages.landscape, &GroundCells::top_m);
+    ground.per_cell("grid index", stages.landscape, &GroundCells::grid_index);
+    ground.per_cell("oxidation depth", stages.landscape, &GroundCells::oxidation_depth_m);
+    ground.per_cell("surface", stages.soils, &GroundCells::surface_m);
+    ground.per_cell("soil profile", stages.soils, &GroundCells::soil_profile);
+    ground.per_cell("profile base", stages.soils, &GroundCells::profile_base_m);
 }
 
-void list_water(const Site& site, const ColumnSource& source, std::vector<CellArray>& arrays) {
+void list_water(const StageIdentities& stages, const ColumnSource& source, std::vector<CellArray>& arrays) {
     const PartLister<WaterCells> water{source, &ColumnSource::water, arrays};
     for (const auto& [name, member] : {std::pair{"first level", &WaterCells::first_level_m},
                                        {"second level", &WaterCells::second_level_m},
@@ -92,20 +92,19 @@ void list_water(const Site& site, const ColumnSource& source, std::vector<CellAr
                                        {"transmissivity", &WaterCells::transmissivity_m2_day},
                                        {"drain resistance", &WaterCells::drain_days},
                                        {"no shrinkage", &WaterCells::no_shrinkage_m}})
-        water.per_cell(name, site.water, member);
-    water.per_cell("level area", site.water, &WaterCells::level_area);
-    water.per_cell("station", site.water, &WaterCells::station);
+        water.per_cell(name, stages.water, member);
+    water.per_cell("level area", stages.water, &WaterCells::level_area);
+    water.per_cell("station", stages.water, &WaterCells::station);
 }
 
 void list_time_series(const PreparedRun& setup, std::vector<CellArray>& arrays) {
     const Site& site = setup.site;
-    // The plan is made anew whenever the water or the run's years change.
     if (const std::size_t count = yearly_value_count(setup); count > 0) {
-        const auto fill = [&site, count, start_year = setup.scenario.start_year()](std::size_t cell, float* to) {
-            site.water->yearly.values(cell, start_year, static_cast<int>(count / yearly::rows), to, 1);
+        const auto fill = [&water = *site.water, count](std::size_t cell, float* to) {
+            water.yearly.values(cell, to, 1);
             return to + count;
         };
-        arrays.push_back(array_of<float>("yearly maps", Per::cell, count, setup.plan, fill,
+        arrays.push_back(array_of<float>("yearly maps", Per::cell, count, setup.stages.water, fill,
                                          [](DeviceSite& on, const float* values) { on.yearly = values; }));
     }
     if (const std::size_t count = series_value_count(setup); count > 0) {
@@ -114,7 +113,7 @@ void list_time_series(const PreparedRun& setup, std::vector<CellArray>& arrays) 
             if (site.series->has_data(cell)) site.series->depths_m(cell, site.cells().centre(cell), {to, count});
             return to + count;
         };
-        arrays.push_back(array_of<float>("series", Per::cell, count, site.series, fill,
+        arrays.push_back(array_of<float>("series", Per::cell, count, setup.stages.series, fill,
                                          [](DeviceSite& on, const float* values) { on.series = values; }));
     }
 }
@@ -125,8 +124,8 @@ std::vector<CellArray> cell_arrays(const PreparedRun& setup) {
     const Site& site = setup.site;
     const ColumnSource source = column_source(setup, 0);
     std::vector<CellArray> arrays;
-    list_ground(site, source, arrays);
-    list_water(site, source, arrays);
+    list_ground(setup.stages, source, arrays);
+    list_water(setup.stages, source, arrays);
     list_time_series(setup, arrays);
     const auto fill_shares = [&site](std::size_t cell, LandShare* to) {
         for (const LandShare& land : (*site.cover)[cell]) {
@@ -136,7 +135,7 @@ std::vector<CellArray> cell_arrays(const PreparedRun& setup) {
         }
         return to;
     };
-    arrays.push_back(array_of<LandShare>("land shares", Per::share, 1, site.cover, fill_shares,
+    arrays.push_back(array_of<LandShare>("land shares", Per::share, 1, setup.stages.cover, fill_shares,
                                          [](DeviceSite& on, const LandShare* values) { on.shares = values; }));
     return arrays;
 }
@@ -145,20 +144,20 @@ std::vector<CellArray> zone_arrays(const PreparedRun& setup) {
     const Plan& plan = *setup.plan;
     const Regions& regions = *setup.site.regions;
     std::vector arrays{array_of<std::uint16_t>(
-        "patch", Per::cell, 1, setup.plan,
+        "patch", Per::cell, 1, setup.stages.plan,
         [&plan](std::size_t cell, std::uint16_t* to) {
             return &(*to = plan.is_left_out(cell) ? DeviceSite::left_out : plan.patch_of(cell)) + 1;
         },
         [](DeviceSite& on, const std::uint16_t* values) { on.patch.values = values; })};
     if (const float* measured_mm = setup.site.overlays->measured().mm.values; measured_mm != nullptr) {
         arrays.push_back(array_of<float>(
-            "measured subsidence", Per::cell, 1, setup.site.overlays,
+            "measured subsidence", Per::cell, 1, setup.stages.ledger_maps,
             [measured_mm](std::size_t cell, float* to) { return &(*to = measured_mm[cell]) + 1; },
             [](DeviceSite& on, const float* values) { on.measured.mm.values = values; }));
     }
     if (regions.names().size() == 1) return arrays;
     arrays.push_back(array_of<std::uint32_t>(
-        "region", Per::cell, 1, setup.site.regions,
+        "region", Per::cell, 1, setup.stages.regions,
         [&regions](std::size_t cell, std::uint32_t* to) { return &(*to = regions.of(cell)) + 1; },
         [](DeviceSite& on, const std::uint32_t* values) { on.region.values = values; }));
     return arrays;

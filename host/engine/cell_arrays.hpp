@@ -17,7 +17,7 @@ struct CellArray {
     std::string name;
     Per per;
     std::size_t entry_bytes;
-    std::shared_ptr<const void> owner;  ///< the values stay the same for as long as this does
+    InputIdentity stage;  ///< the values follow from this stage, and from nothing else of the run
     std::function<void(std::span<const std::uint32_t> cells, std::byte* to)> pack;
     std::function<void(DeviceSite& site, const void* on_device)> attach;
 };

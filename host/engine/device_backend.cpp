@@ -23,7 +23,7 @@ public:
         device_->bind_to_thread();
         device_->limit_memory(work.device_bytes);
         const bool is_whole = work.units.size() == work.setup.plan->unit_count();
-        if (is_whole && too_large_.lock() != work.setup.plan && try_resident(work)) return 1;
+        if (is_whole && too_large_ != work.setup.stages.plan && try_resident(work)) return 1;
         resident_.reset();
         try {
             return stream_units(*device_, pinned_, work, send_tables(work));
@@ -45,7 +45,7 @@ private:
             resident_->run(work, send_tables(work));
             return true;
         } catch (const DeviceFull&) {
-            too_large_ = work.setup.plan;
+            too_large_ = work.setup.stages.plan;
             return false;
         } catch (...) {
             resident_.reset();  // it may be half made
@@ -57,7 +57,7 @@ private:
     mutable DeviceBuffer pinned_;
     mutable std::optional<DeviceTables> tables_;
     mutable std::optional<ResidentCells> resident_;
-    mutable std::weak_ptr<const Plan> too_large_;
+    mutable InputIdentity too_large_;  ///< of a plan
 };
 
 }  // namespace

@@ -8,6 +8,11 @@
 
 namespace peatvox {
 
+/// Whoever keeps something of a stage from run to run tells by these whether that is still right.
+struct StageIdentities {
+    InputIdentity landscape, soils, regions, cover, ledger_maps, water, series, plan;
+};
+
 /// A scenario with all its inputs read and checked: ready to run.
 struct PreparedRun {
     Scenario scenario;
@@ -17,7 +22,15 @@ struct PreparedRun {
     Factors factors;
     OutputSettings output{scenario};
     SumLayout sum_layout{*plan, site, drivers.forcing.parameters.extended};
+    StageIdentities stages;
+    InputIdentity inputs;  ///< every file that it names or that was read for it
 
+    /// Those, and the scenario's own: what no command may write over.
+    [[nodiscard]] std::vector<std::string> files() const {
+        std::vector<std::string> all = inputs.paths();
+        for (std::string& path : scenario.all_files()) all.push_back(std::move(path));
+        return all;
+    }
     [[nodiscard]] const Parameters& parameters() const { return drivers.forcing.parameters; }
 };
 

@@ -11,9 +11,9 @@
 namespace peatvox {
 namespace {
 
-/// Notes the new owner, and tells whether it is another than before.
-bool changes(std::weak_ptr<const void>& known, const std::shared_ptr<const void>& owner) {
-    return std::exchange(known, owner).lock() != owner;
+/// Notes the new identity, and tells whether it is another than before.
+bool changes(InputIdentity& known, const InputIdentity& now) {
+    return std::exchange(known, now) != now;
 }
 
 /// Whether the cell has a column now, or may get one from another draw or a deeper reach of the air.
@@ -57,9 +57,9 @@ void ResidentCells::run(const Assignment& work, RunColumns launch) {
 
 void ResidentCells::choose_cells(const PreparedRun& setup) {
     const Site& site = setup.site;
-    const bool has_new_cells = changes(landscape_, site.landscape) || !holds_columns_of(setup);
-    const bool has_new_cover = changes(cover_, site.cover);
-    const bool has_new_areas = changes(water_, site.water) && level_areas_ != site.water->level_areas;
+    const bool has_new_cells = changes(landscape_, setup.stages.landscape) || !holds_columns_of(setup);
+    const bool has_new_cover = changes(cover_, setup.stages.cover);
+    const bool has_new_areas = changes(water_, setup.stages.water) && level_areas_ != site.water->level_areas;
     std::vector<std::uint32_t> cells;
     if (has_new_cells) {
         const bool all_land_sinks = setup.plan->all_land_sinks;
@@ -70,7 +70,7 @@ void ResidentCells::choose_cells(const PreparedRun& setup) {
             is_held_[cell] = true;
             cells.push_back(cell);
         }
-        plan_ = setup.plan;
+        plan_ = setup.stages.plan;
         arrays_.clear();
     }
     if (has_new_cells || has_new_cover) {
@@ -82,7 +82,7 @@ void ResidentCells::choose_cells(const PreparedRun& setup) {
 }
 
 bool ResidentCells::holds_columns_of(const PreparedRun& setup) {
-    return !changes(plan_, setup.plan) ||
+    return !changes(plan_, setup.stages.plan) ||
            std::ranges::all_of(setup.plan->columns, [&](const Plan::Column& column) { return is_held_[column.cell]; });
 }
 
@@ -113,7 +113,7 @@ void ResidentCells::send_indices(const std::vector<std::uint32_t>& indices, Devi
 const void* ResidentCells::send(const CellArray& array) {
     Held& held = arrays_.try_emplace(array.name, device_).first->second;
     // A changed number makes a stage anew, though mostly with the same maps.
-    if (changes(held.owner, array.owner) && (held.checksum.empty() || held.checksum != pack(array, nullptr)))
+    if (changes(held.stage, array.stage) && (held.checksum.empty() || held.checksum != pack(array, nullptr)))
         held.checksum = pack(array, held.buffer.reserve(selection_.offset_bytes(array, selection_.cells.size())));
     return held.buffer.reserve(0);
 }

@@ -25,7 +25,7 @@ private:
     struct Held {
         explicit Held(Device& device) : buffer(device) {}
         DeviceBuffer buffer;
-        std::weak_ptr<const void> owner;
+        InputIdentity stage;
         std::string checksum;
     };
 
@@ -42,7 +42,7 @@ private:
     CellSelection selection_;
     std::vector<bool> is_held_;               ///< by cell of the site
     std::vector<std::uint32_t> level_areas_;  ///< that the order of work follows
-    std::weak_ptr<const void> landscape_, cover_, water_, plan_;
+    InputIdentity landscape_, cover_, water_, plan_;
     std::map<std::string, Held> arrays_;
     DeviceBuffer first_voxel_{device_}, first_share_{device_}, order_{device_}, area_positions_{device_};
     DeviceBuffer counts_{device_}, peat_{device_}, scan_spare_{device_}, findings_{device_};

@@ -32,7 +32,7 @@ private:
         bool operator==(const Cut&) const = default;
     };
 
-    std::weak_ptr<const Plan> plan_, last_asked_;
+    InputIdentity plan_, last_asked_;
     Cut cut_{};
     std::vector<std::vector<BlockSeed>> seeds_;
     std::atomic<std::size_t> bytes_ = 0;

@@ -46,7 +46,7 @@ struct Ensemble {
     }
 
     [[nodiscard]] FileGuard guard(bool is_forced) const {
-        FileGuard own("ensemble", first->scenario.all_files(), is_forced);
+        FileGuard own("ensemble", first->files(), is_forced);
         own.add_inputs(files);
         return own;
     }

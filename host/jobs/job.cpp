@@ -113,7 +113,7 @@ std::optional<Result> run_job(Model& model, const Scenario& scenario, const JobO
     const auto setup = model.set_up(scenario, reporter);
     const Request request = Request::of(*setup);
     const JobIdentity identity("run", setup->scenario, *setup->site.landscape);
-    const FileGuard guard("run", setup->scenario.all_files(), options.is_forced);
+    const FileGuard guard("run", setup->files(), options.is_forced);
     if (folder) claim_outputs(setup, request, guard, *folder, reporter);
     const PartFolder parts(options, team, reporter, guard);
     std::optional<StoredWork> earlier;
@@ -191,7 +191,7 @@ std::optional<Result> merge_shards(Model& model, const std::vector<std::string>&
     }
     const auto setup = model.set_up(scenario, reporter);
     Result result{setup, Request::of(*setup)};
-    claim_outputs(setup, result.request, {"run", setup->scenario.all_files(), is_forced}, folder, reporter);
+    claim_outputs(setup, result.request, {"run", setup->files(), is_forced}, folder, reporter);
     StoredWork stored(parts, JobIdentity("run", setup->scenario, *setup->site.landscape), *setup, result.request,
                       reporter);
     simulate(*setup, result.request, model.engine(), stored.units_to_do_again(), stored.outcome, reporter);

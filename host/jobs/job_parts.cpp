@@ -20,7 +20,7 @@ void replace_paths(json& value, Landscape& landscape) {
     } else if (value.is_string() && value.get<std::string>().starts_with('/')) {
         std::string checksums;
         for (const std::string& match : expand_pattern(value)) {
-            for (const std::string& path : with_sidecars(match)) checksums += landscape.checksum(path);
+            for (const std::string& path : with_sidecars(match)) checksums += current_checksum(path);
         }
         value = checksum(checksums);
     }

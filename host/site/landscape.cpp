@@ -11,10 +11,11 @@
 #include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "host/site/layout.hpp"
-#include "io/files/checksum.hpp"
+#include "io/files/opened_files.hpp"
 #include "io/maps/region_shapes.hpp"
 #include "io/scenario/stored_settings.hpp"
 #include "io/subsurface/atlantis.hpp"
+#include "io/subsurface/earlier_stores.hpp"
 #include "io/subsurface/soil_map.hpp"
 
 namespace peatvox {
@@ -22,28 +23,19 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// How a map was read, and from which file name.
-std::string map_identity(const char* kind, const std::vector<Source>& sources) {
-    std::string identity = kind;
-    for (const Source& listed : sources) {
-        for (const Source& source : listed.in_turn()) {
-            identity += fmt::format("|{}|{}|{}|{}|{}", fs::path(source.path).filename().string(), source.band,
-                                    source.variable, source.layer, source.field);
-            if (!(source.where + source.sql).empty()) identity += "|" + checksum(source.where + "|" + source.sql);
-            if (!source.derive.empty()) identity += "|" + source.derive;
-            if (source.fill && kind == std::string_view("lines")) identity += fmt::format("|{}", *source.fill);
-        }
-    }
-    return identity;
-}
-
-std::string joined_paths(const std::vector<Source>& sources) {
-    std::string paths;
-    for (const Source& source : sources) paths += source.path.empty() ? "" : "|" + source.path;
-    return paths;
-}
-
 constexpr std::string_view clipped_mark = "clipped ";
+
+/// What a store says of its cells. Empty if they are GeoTOP's own.
+std::string layout_text(const LayoutSettings& settings) {
+    if (settings.cell_m.value == 100 && !settings.fills.value && !settings.splits && !settings.clips) return "";
+    return fmt::format("{}{} m{}{}", settings.clips ? clipped_mark : "", settings.cell_m.value,
+                       settings.fills.value ? ", filled" : "", settings.splits ? ", split" : "");
+}
+
+/// Its map holds the region of each piece, and is empty unless cells are split.
+MapRecipe layout_recipe(const LayoutSettings& settings) {
+    return {"layout", {settings.soil_map, settings.regions}};
+}
 
 /// A finer cell in the bbox may lie in a column whose centre does not.
 std::optional<Box> box_of_voxels(const LandscapeSettings::Files& files) {
@@ -67,27 +59,22 @@ bool scale_within(const float* given, double factor, float lowest, float highest
 
 }  // namespace
 
-std::string stored_map_key(const char* kind, const std::vector<Source>& sources) {
-    return map_identity(kind, sources) + "\n" + joined_paths(sources);
-}
-
-Landscape::Landscape(const LandscapeSettings& settings, bool for_store, Reporter& reporter)
-    : files_(settings.files), is_from_store_(settings.is_store) {
+Landscape::Landscape(const LandscapeSettings& settings, bool for_store, Reporter& reporter) : files_(settings.files) {
     store_.subsurface = {.first_voxel = {0}, .has_units = true, .has_probability = true};
     try {
         read_voxels(settings, for_store, reporter);
     } catch (const EmptyArea&) {
-        if (!files_.may_lack_voxels || is_from_store_) throw;
-        store_.maps.clear();
+        if (!files_.may_lack_voxels || settings.is_store) throw;
+        maps_.clear();
     }
 }
 
 void Landscape::read_voxels(const LandscapeSettings& settings, bool for_store, Reporter& reporter) {
-    if (is_from_store_) {
+    if (settings.is_store) {
         const std::string& path = files_.geotop.front().path;
-        auto own_checksum = std::async(std::launch::async, file_checksum, path);
+        const auto for_run_record = std::async(std::launch::async, current_checksum, path);
         store_ = read_store(path, box_of_voxels(files_));
-        checksums_[file_stamp(path)] = own_checksum.get();
+        maps_ = MapCache({std::exchange(store_.maps, {}), {path, store_.written_as, settings.scenario_folder}});
         if (!serves(settings))
             throw InputError(
                 fmt::format("{}: was prepared from GeoTOP without strat or kans_1, which this scenario needs. Prepare "
@@ -102,18 +89,34 @@ void Landscape::read_voxels(const LandscapeSettings& settings, bool for_store, R
     }
 }
 
+bool Landscape::takes_stored_layout(const LayoutSettings& settings, Reporter& reporter) {
+    if (store_.layout.empty()) return layout_text(settings).empty();
+    const StoredMaps& stored = maps_.stored();
+    StoredMaps::Match cells;
+    if (store_.layout == layout_text(settings)) {
+        cells = stored.match(layout_recipe(settings));
+        if (!cells.map) return false;
+    } else {
+        if (store_.layout != earlier_layout(settings)) return false;
+        if (settings.fills.value && !stored.match(earlier_soil_recipe(settings)).map) return false;
+        if (settings.regions.is_given && !(cells = stored.match(earlier_regions_recipe(settings))).map) return false;
+    }
+    const bool can_lay_out_again =
+        !store_.layout.starts_with(clipped_mark) &&
+        std::ranges::all_of(layout_recipe(settings).files(), [](const Source& file) { return fs::exists(file.path); });
+    // That would drop the store's other maps, whose files may be gone.
+    const bool has_all_files = std::ranges::all_of(stored.maps, [](const auto& entry) {
+        return std::ranges::all_of(StoredRecipe(entry.first).paths,
+                                   [](const std::string& path) { return fs::exists(path); });
+    });
+    if (!cells.doubt.empty() && can_lay_out_again && has_all_files) return false;
+    if (!cells.doubt.empty()) reporter.warn(cells.doubt);
+    if (settings.splits) region_pieces_ = cells.map;
+    return true;
+}
+
 void Landscape::lay_out(const LayoutSettings& settings, Reporter& reporter) {
-    const bool is_plain = settings.cell_m.value == 100 && !settings.fills.value && !settings.splits && !settings.clips;
-    const std::vector<Source> soil{settings.soil_map, settings.soil_profiles, settings.soil_horizons};
-    const char* region_kind = settings.splits ? "pieces" : "classes";
-    const std::string wanted =
-        is_plain ? ""
-                 : fmt::format("{}{} m {} {}", settings.clips ? clipped_mark : "", settings.cell_m.value,
-                               map_identity("soil", soil), map_identity(region_kind, {settings.regions}));
-    const bool is_as_stored = store_.layout == wanted && (!settings.fills.value || look_up_map("soil", soil).map) &&
-                              (!settings.regions.is_given || look_up_map(region_kind, {settings.regions}).map);
-    AlignedMap pieces;
-    if (!is_as_stored) {
+    if (!takes_stored_layout(settings, reporter)) {
         if (store_.layout.starts_with(clipped_mark))
             throw InputError(files_.geotop.front().path +
                              ": was prepared for other cells, and only within its regions. Prepare it again.");
@@ -125,14 +128,19 @@ void Landscape::lay_out(const LayoutSettings& settings, Reporter& reporter) {
                                 input->place, input->path));
         }
         if (!store_.layout.empty()) undo_layout(store_.subsurface);
-        store_.maps.clear();
-        read_maps_.clear();
-        if (!is_plain) pieces = lay_out_cells(settings, files_.box, store_.subsurface, reporter);
-        store_.layout = wanted;
+        maps_.clear();
+        store_.layout = layout_text(settings);
+        if (!store_.layout.empty()) {
+            const auto pieces = maps_.get(layout_recipe(settings), reporter, [&] {
+                return lay_out_cells(settings, files_.box, store_.subsurface, reporter);
+            });
+            if (settings.splits) region_pieces_ = pieces;
+        }
     }
-    if (files_.box && files_.has_finer_cells) store_.crop(*files_.box, "the grid");
-    if (settings.splits)
-        region_pieces_ = aligned("pieces", {settings.regions}, reporter, [&] { return std::move(pieces); });
+    if (files_.box && files_.has_finer_cells) {
+        const std::vector<std::uint32_t> kept = store_.crop(*files_.box, "the grid");
+        if (!kept.empty()) keep_of_maps(kept);
+    }
     layout_ = settings;
 }
 
@@ -146,7 +154,12 @@ Subsurface Landscape::read_geotop(const LandscapeSettings& settings, bool for_st
                           settings.needs_probability ? Need::yes : otherwise};
     has_looked_for_units_ = request.units != Need::no;
     const Input& surface = settings.surface;
-    std::vector<std::pair<Source, AlignedMap>> on_grid;
+    struct OnGrid {
+        Source source;
+        AlignedMap map;
+        InputIdentity identity;
+    };
+    std::vector<OnGrid> on_grid;
     if (surface.is_given) {
         request.surface_m = [&](const Grid& grid) {
             std::vector<float> levels_m(grid.size(), NAN);
@@ -154,8 +167,11 @@ Subsurface Landscape::read_geotop(const LandscapeSettings& settings, bool for_st
                 AlignedMap map{
                     .values = std::vector(source.path.empty() ? grid.size() : 0, static_cast<float>(source.value))};
                 try {
-                    if (!source.path.empty())
-                        on_grid.emplace_back(source, map = align_values(source, Cells::all_of(grid), reporter));
+                    const InputWatch watch;
+                    if (!source.path.empty()) {
+                        map = align_values(source, Cells::all_of(grid), reporter);
+                        on_grid.push_back({source, map, watch.identity()});
+                    }
                 } catch (const BlankMap&) {
                     if (surface.otherwise.empty()) throw;
                 }
@@ -174,15 +190,24 @@ Subsurface Landscape::read_geotop(const LandscapeSettings& settings, bool for_st
                          " lists several files, which only CSV allows. Name one netCDF file.");
     Subsurface subsurface =
         is_netcdf ? read_geotop_netcdf(paths.front(), request, reporter) : read_geotop_csv(paths, request, reporter);
-    for (const auto& read : on_grid)
-        aligned("values", {read.first}, reporter, [&] { return read.second.subset(subsurface.cells.indices()); });
+    for (const OnGrid& read : on_grid) {
+        maps_.get({"values", {read.source}}, reporter, [&] {
+            note_inputs(read.identity);
+            return read.map.subset(subsurface.cells.indices());
+        });
+    }
     return subsurface;
+}
+
+void Landscape::keep_of_maps(const std::vector<std::uint32_t>& cells) {
+    maps_.keep(cells);
+    if (region_pieces_) region_pieces_ = std::make_shared<AlignedMap>(region_pieces_->subset(cells));
 }
 
 Landscape Landscape::part(const std::vector<std::uint32_t>& cells) const {
     Landscape few = *this;
     few.store_.keep(cells, this->cells().grid());
-    if (region_pieces_) few.region_pieces_ = std::make_shared<AlignedMap>(region_pieces_->subset(cells));
+    few.keep_of_maps(cells);
     return few;
 }
 
@@ -210,56 +235,6 @@ double Landscape::bbox_cells_without_voxels() const {
 Scenario Landscape::completed(const Scenario& scenario) const {
     return with_stored_settings(scenario, store_.settings_json, subsurface().is_synthetic,
                                 subsurface().kind == Subsurface::Kind::atlantis);
-}
-
-const std::string& Landscape::checksum(const std::string& path) {
-    const auto [entry, is_new] = checksums_.try_emplace(file_stamp(path));
-    if (is_new) entry->second = file_checksum(path);
-    return entry->second;
-}
-
-Landscape::Lookup Landscape::look_up_map(const char* kind, const std::vector<Source>& sources) {
-    Lookup found;
-    for (const Source& listed : sources) {
-        for (const Source& source : listed.in_turn()) {
-            if (source.path.empty()) continue;
-            if (!fs::exists(source.path)) found.missing = source;
-            for (const std::string& path : with_sidecars(source.path)) found.checksums += checksum(path);
-        }
-    }
-    // Files of one name in different folders are told apart by their paths, and else by their contents.
-    const std::string identity = map_identity(kind, sources);
-    const auto first = store_.maps.lower_bound(identity + "\n");
-    const auto end = store_.maps.lower_bound(identity + "\v");
-    for (auto entry = first; entry != end && !found.map; ++entry) {
-        const bool is_named = entry->first == stored_map_key(kind, sources) || std::next(first) == end;
-        if (found.missing ? is_from_store_ && is_named : entry->second.checksum == found.checksums)
-            found.map = entry->second.map;
-    }
-    return found;
-}
-
-std::shared_ptr<const AlignedMap> Landscape::aligned(const char* kind, const std::vector<Source>& sources,
-                                                     Reporter& reporter, const std::function<AlignedMap()>& align) {
-    const auto [known, checksums, missing] = look_up_map(kind, sources);
-    if (known) return known;
-    const std::string key = stored_map_key(kind, sources);
-    if (missing)
-        throw InputError(
-            fmt::format("{} names the file {}, which does not exist{}. Paths are relative to the scenario's folder.",
-                        missing->place, missing->path, is_from_store_ ? " and is not in the store" : ""));
-    if (is_from_store_)
-        reporter.note(fmt::format("{} is not in the store as it is now; reading it.", joined_paths(sources).substr(1)));
-    const auto map = std::make_shared<AlignedMap>(align());
-    // A long series of what-ifs, each with a new map, must not keep them all. A scenario has fewer than this.
-    constexpr std::size_t most_read_maps = 32;
-    std::erase(read_maps_, key);
-    read_maps_.push_back(key);
-    if (read_maps_.size() > most_read_maps) {
-        store_.maps.erase(read_maps_.front());
-        read_maps_.erase(read_maps_.begin());
-    }
-    return (store_.maps[key] = {checksums, map}).map;
 }
 
 Field Landscape::field(const Input& input, Reporter& reporter) {
@@ -290,7 +265,7 @@ Field Landscape::read_listed(const Input& input, const Input* surface, Reporter&
 }
 
 Field Landscape::read_field(const Source& source, const Key& key, const Input* surface, Reporter& reporter) {
-    const auto map = source.path.empty() ? nullptr : aligned("values", {source}, reporter, [&] {
+    const auto map = source.path.empty() ? nullptr : maps_.get({"values", {source}}, reporter, [&] {
         return align_values(source, cells(), reporter);
     });
     const MapMeaning meaning(key, source, map ? map->unit : "");
@@ -343,45 +318,60 @@ Field Landscape::ground_level_m(const Input& surface, Reporter& reporter) {
 }
 
 std::shared_ptr<const AlignedMap> Landscape::classes(const Source& source, FieldUse use, Reporter& reporter) {
-    return aligned(use == FieldUse::identity ? "areas" : "classes", {source}, reporter,
-                   [&] { return align_classes(source, use, cells(), reporter); });
+    return maps_.get({use == FieldUse::identity ? "areas" : "classes", {source}}, reporter,
+                     [&] { return align_classes(source, use, cells(), reporter); });
 }
 
 std::shared_ptr<const AlignedMap> Landscape::extents(const Source& source, Reporter& reporter) {
-    const std::string identity = map_identity("extents", {source}) + "\n";
-    const auto stored = store_.maps.lower_bound(identity);
-    if (!fs::exists(source.path) && (stored == store_.maps.end() || !stored->first.starts_with(identity)))
-        return nullptr;
-    return aligned("extents", {source}, reporter, [&] { return class_extents(source, cells(), files_.box, reporter); });
+    if (!fs::exists(source.path) && !maps_.stored().match({"extents", {source}}).map) return nullptr;
+    return maps_.get({"extents", {source}}, reporter,
+                     [&] { return class_extents(source, cells(), files_.box, reporter); });
 }
 
 std::shared_ptr<const AlignedMap> Landscape::land_use_shares(const CoverSettings& settings, Reporter& reporter) {
     const Source& base = settings.map;
     const Source& overlay = settings.target_types;
-    return aligned("shares", {base, overlay}, reporter, [&] {
+    const MapRecipe recipe{"shares", {base, overlay}};
+    const Source* borders = region_pieces_ && layout_ ? &layout_->regions : nullptr;
+    if (borders != nullptr) note_input(borders->path);
+    if (borders != nullptr && !fs::exists(borders->path)) {
+        // Without the polygons that split the cells, reading again would give less than the store has.
+        const StoredMaps::Match stored = maps_.stored().match(recipe);
+        if (!stored.doubt.empty()) reporter.warn(stored.doubt);
+        if (stored.map) return stored.map;
+        reporter.warn(
+            fmt::format("{}: {} does not exist, so the land use of a split cell's pieces is less exact. Restore it.",
+                        borders->place, borders->path));
+        borders = nullptr;
+    }
+    return maps_.get(recipe, reporter, [&] {
+        if (region_pieces_ && layout_) note_opened_map(layout_->regions.path);
         return align_shares(base.path.empty() ? nullptr : &base, overlay.path.empty() ? nullptr : &overlay, cells(),
-                            reporter, region_pieces_ && has_polygons(layout_->regions) ? &layout_->regions : nullptr);
+                            reporter, borders);
     });
 }
 
 std::shared_ptr<const AlignedMap> Landscape::line_lengths(const Source& source, Reporter& reporter) {
-    return aligned("lines", {source}, reporter, [&] { return AlignedMap{line_lengths_m(source, cells(), reporter)}; });
+    return maps_.get({"lines", {source}}, reporter,
+                     [&] { return AlignedMap{line_lengths_m(source, cells(), reporter)}; });
 }
 
 std::shared_ptr<const AlignedMap> Landscape::polygon_shares(const Source& source, Reporter& reporter) {
-    return aligned("polygons", {source}, reporter,
-                   [&] { return AlignedMap{peatvox::polygon_shares(source, cells(), reporter)}; });
+    return maps_.get({"polygons", {source}}, reporter,
+                     [&] { return AlignedMap{peatvox::polygon_shares(source, cells(), reporter)}; });
 }
 
 std::shared_ptr<const AlignedMap> Landscape::soil_map(const SoilSettings& settings, Reporter& reporter) {
     const std::vector<Source> sources{settings.soil_map, settings.soil_profiles, settings.soil_horizons};
-    return aligned("soil", sources, reporter,
-                   [&] { return align_soil_map(sources[0], sources[1].path, sources[2].path, cells(), reporter); });
+    return maps_.get({"soil", sources}, reporter,
+                     [&] { return align_soil_map(sources[0], sources[1].path, sources[2].path, cells(), reporter); });
 }
 
 void Landscape::write_store(const std::string& path, const Scenario& scenario) {
     store_.settings_json = settings_to_store(scenario);
+    store_.maps = maps_.to_store();
     peatvox::write_store(path, store_);
+    store_.maps.clear();
 }
 
 }  // namespace peatvox

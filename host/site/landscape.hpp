@@ -5,7 +5,9 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <utility>
 
+#include "host/site/map_cache.hpp"
 #include "host/site/map_units.hpp"
 #include "io/scenario/site_settings.hpp"
 #include "io/subsurface/store.hpp"
@@ -28,12 +30,12 @@ PerCell<T> per_cell(const std::vector<T>& values, std::type_identity_t<T> otherw
     return {values.empty() ? nullptr : values.data(), otherwise};
 }
 
-/// The voxels, and every map that has been brought onto them. Each file is read once.
+/// The voxels on their cells, and the way to bring a map onto those.
 class Landscape {
 public:
     /// `for_store` also reads the variables that this scenario does not need.
     Landscape(const LandscapeSettings& settings, bool for_store, Reporter& reporter);
-    explicit Landscape(Store store) : store_(std::move(store)), is_from_store_(true) {}
+    explicit Landscape(Store store) : store_(std::move(store)), maps_(StoredMaps(std::exchange(store_.maps, {}), {})) {}
 
     /// With only these cells, ascending, and the maps that have been read so far.
     [[nodiscard]] Landscape part(const std::vector<std::uint32_t>& cells) const;
@@ -73,34 +75,24 @@ public:
         return ground_level_m(LandscapeSettings(scenario).surface, reporter);
     }
 
-    const std::string& checksum(const std::string& path);
+    static std::string checksum(const std::string& path) { return current_checksum(path); }
     void write_store(const std::string& path, const Scenario& scenario);
 
 private:
-    struct Lookup {
-        std::shared_ptr<const AlignedMap> map;  ///< null unless it is known as its files are now
-        std::string checksums;
-        std::optional<Source> missing;
-    };
-    Lookup look_up_map(const char* kind, const std::vector<Source>& sources);
+    /// Whether the store has its cells as these settings ask. If so, it takes their regions too.
+    bool takes_stored_layout(const LayoutSettings& settings, Reporter& reporter);
+    void keep_of_maps(const std::vector<std::uint32_t>& cells);
     void read_voxels(const LandscapeSettings& settings, bool for_store, Reporter& reporter);
-    std::shared_ptr<const AlignedMap> aligned(const char* kind, const std::vector<Source>& sources, Reporter& reporter,
-                                              const std::function<AlignedMap()>& align);
     Field read_listed(const Input& input, const Input* surface, Reporter& reporter);
     Field read_field(const Source& source, const Key& key, const Input* surface, Reporter& reporter);
     Subsurface read_geotop(const LandscapeSettings& settings, bool for_store, Reporter& reporter);
 
-    Store store_;
+    Store store_;  ///< without its maps
+    MapCache maps_;
     LandscapeSettings::Files files_;
     std::optional<LayoutSettings> layout_;
     std::shared_ptr<const AlignedMap> region_pieces_;
-    bool is_from_store_ = false;
     bool has_looked_for_units_ = true;
-    std::vector<std::string> read_maps_;            ///< keys of the maps read from files, oldest first
-    std::map<std::string, std::string> checksums_;  ///< by path, size and time
 };
-
-/// The name in `Store::maps` of the map that these files give when read as `kind`.
-std::string stored_map_key(const char* kind, const std::vector<Source>& sources);
 
 }  // namespace peatvox

@@ -289,6 +289,10 @@ Water::Water(const WaterSettings& settings, Landscape& landscape, const Soils& s
     reader.read_process(fill_m, settings.places_fill, settings.fill_m, false);
     reader.read_process(deep_mm, settings.sinks_deep, settings.deep_mm, settings.atlantis_deep_subsidence.is_given);
     if (settings.level_areas.is_given) reader.faults.attempt([&] { reader.read_level_areas(); });
+    if (settings.atlantis_period) {
+        yearly.first_year = settings.atlantis_period->start_year;
+        yearly.years = settings.atlantis_period->year_count;
+    }
     reader.faults.attempt([&] { read_atlantis_forcing(settings, cells, *this, reporter); });
     reader.faults.throw_if_any();
     find_cells_with_data(cells.size());

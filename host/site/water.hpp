@@ -14,9 +14,13 @@ namespace peatvox {
 /// What Atlantis's forcing files change, by calendar year and cell.
 struct YearlyMaps {
     std::map<int, std::vector<float>> stage_change_m, indexation, deep_m;
+    int first_year = 0, years = 0;  ///< of the run
     [[nodiscard]] bool empty() const { return stage_change_m.empty() && indexation.empty() && deep_m.empty(); }
     /// One cell's [year][yearly::rows], with the rows `stride` apart. The stage changes add up.
     void values(std::size_t cell, int start_year, int year_count, float* rows, std::ptrdiff_t stride) const;
+    void values(std::size_t cell, float* rows, std::ptrdiff_t stride) const {
+        values(cell, first_year, years, rows, stride);
+    }
 };
 
 /// The groundwater inputs that vary in space, with fill and deep subsidence, which move the land against the water.

@@ -9,6 +9,7 @@ struct Area {
     Names regions;
     std::vector<Point> polygon;
 
+    bool operator==(const Area&) const = default;
     [[nodiscard]] bool is_whole() const { return regions.empty() && polygon.empty(); }
     Result run(Model& model, const Scenario& scenario, const Request& request, Reporter& reporter) const;
 

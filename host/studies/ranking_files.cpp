@@ -118,7 +118,9 @@ Ranking rank_into(const std::string& out, Model& model, const Scenario& scenario
     if (request.target) names.emplace_back("plan.toml");
     OutputFolder folder(out);
     folder.claim(names, {"rank", inputs, is_forced});
+    const InputWatch watch;
     Ranking ranking = rank(model, scenario, request, reporter);
+    const InputRecord read(watch.identity());
 
     for (const auto& [name, text] : {std::pair{"ranking.csv", ranking_csv(ranking)}, {"curve.csv", curve_csv(ranking)}})
         write_text_file(folder.draft(name), ranking.setup->output.is_dutch ? DutchCsv()(text) : text);
@@ -129,7 +131,7 @@ Ranking rank_into(const std::string& out, Model& model, const Scenario& scenario
     record["kind"] = "rank";
     record["ranking"] = ranking_record(ranking, request);
     record["warnings"] = reporter.warnings;
-    if (!costs.empty()) record["inputs"][costs] = ranking.setup->site.landscape->checksum(costs);
+    record["inputs"].update(inputs_json(read));
     commit_outputs(record, folder);
     return ranking;
 }

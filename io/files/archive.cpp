@@ -20,7 +20,6 @@ namespace peatvox {
 namespace {
 
 hid_t open_file(const std::string& path, Archive::Mode mode) {
-    H5Eset_auto(H5E_DEFAULT, nullptr, nullptr);
     const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
     // This layout checksums HDF5's own structures too. Cluster file systems often cannot lock.
     H5Pset_libver_bounds(access.get(), H5F_LIBVER_V18, H5F_LIBVER_V18);

@@ -7,6 +7,7 @@
 
 #include "base/diagnostics.hpp"
 #include "io/files/checksum.hpp"
+#include "io/files/opened_files.hpp"
 
 namespace peatvox {
 
@@ -18,9 +19,7 @@ FileGuard::FileGuard(std::string command, const std::vector<std::string>& inputs
 void FileGuard::add_inputs(const std::vector<std::string>& paths) {
     for (const std::string& path : paths) {
         for (const std::string& file : with_sidecars(path)) inputs_.push_back(file);
-        if (!path.ends_with(".shp")) continue;
-        for (const char* ending : {".shx", ".cpg"})
-            inputs_.push_back(std::filesystem::path(path).replace_extension(ending));
+        for (const std::string& file : possible_sidecars(path)) inputs_.push_back(file);
     }
 }
 

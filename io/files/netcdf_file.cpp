@@ -15,6 +15,7 @@
 #include "base/diagnostics.hpp"
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "io/files/opened_files.hpp"
 
 namespace peatvox {
 namespace {
@@ -33,7 +34,10 @@ std::unique_lock<std::recursive_mutex> lock_hdf5() {
     // HDF5's exit handler crashes on a file that a full disk kept it from closing.
     [[maybe_unused]] static const herr_t once = H5dont_atexit();
     static std::recursive_mutex mutex;
-    return std::unique_lock(mutex);
+    std::unique_lock lock(mutex);
+    // Each thread has its own setting, and netCDF silences only the one that first calls it.
+    [[maybe_unused]] thread_local const herr_t silenced = H5Eset_auto(H5E_DEFAULT, nullptr, nullptr);
+    return lock;
 }
 
 std::optional<std::size_t> NetcdfVariable::axis(std::string_view spellings) const {
@@ -47,6 +51,7 @@ std::optional<std::size_t> NetcdfVariable::axis(std::string_view spellings) cons
 }
 
 NetcdfFile::NetcdfFile(const std::string& path) : lock_(lock_hdf5()), path_(path) {
+    note_opened(path);
     check(nc_open(path.c_str(), NC_NOWRITE, &id_));
     try {
         int count = 0;

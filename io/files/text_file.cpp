@@ -11,6 +11,7 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "io/files/encoding.hpp"
+#include "io/files/opened_files.hpp"
 
 namespace peatvox {
 namespace {
@@ -45,6 +46,7 @@ void add_members(const std::string& path, int levels_left, std::vector<std::stri
 
 std::vector<std::string> zip_members(const std::string& path) {
     std::vector<std::string> files;
+    note_opened(path);
     if (lower_case(path).ends_with(".zip")) add_members(path, 1, files);
     std::ranges::sort(files);
     return files;
@@ -61,6 +63,7 @@ struct TextFile::Handle {
 };
 
 TextFile::TextFile(const std::string& path) : path_(shown_path(path)), handle_(std::make_unique<Handle>()) {
+    note_opened(path);
     VSIStatBufL status{};
     const bool is_file = VSIStatL(path.c_str(), &status) == 0 && !VSI_ISDIR(status.st_mode);
     const std::string source = is_file && lower_case(path).ends_with(".zip") ? only_file_in_zip(path) : path;

@@ -6,6 +6,7 @@
 
 #include "base/diagnostics.hpp"
 #include "base/text.hpp"
+#include "io/files/opened_files.hpp"
 #include "io/files/units.hpp"
 #include "io/maps/gdal_support.hpp"
 
@@ -14,6 +15,7 @@ namespace peatvox {
 CPLXMLTreeCloser read_bro_tree(const std::string& path) {
     start_gdal();
     CPLErrorReset();
+    note_opened(path);
     CPLXMLTreeCloser tree(CPLParseXMLFile(path.c_str()));
     if (!tree)
         throw InputError(

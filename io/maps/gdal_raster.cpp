@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/text.hpp"
+#include "io/maps/dataset_files.hpp"
 #include "io/maps/gdal_support.hpp"
 #include "io/maps/raster.hpp"
 
@@ -42,7 +43,7 @@ GDALRasterBand& chosen_band(GDALDataset& dataset, const Source& source) {
 class GdalRaster final : public Raster {
 public:
     GdalRaster(GDALDatasetUniquePtr dataset, const Source& source)
-        : dataset_(std::move(dataset)), band_(chosen_band(*dataset_, source)) {
+        : dataset_(std::move(dataset)), band_(chosen_band(*dataset_, source)), tiles_(*dataset_) {
         path = source.path;
         if (dataset_->GetGeoTransform(transform.data()) != CE_None) {
             throw InputError(path + (dataset_->GetGCPCount() > 0
@@ -67,6 +68,7 @@ public:
     }
 
     void read(const Window& window, std::vector<double>& values) override {
+        tiles_.note_within(window.column, window.row, window.width, window.height);
         fetch(band_, window, values);
         int has_no_data = 0;
         double no_data = band_.GetNoDataValue(&has_no_data);
@@ -101,6 +103,7 @@ private:
 
     GDALDatasetUniquePtr dataset_;
     GDALRasterBand& band_;
+    VirtualTiles tiles_;
     std::vector<GDALRasterBand*> masks_;
     std::vector<double> mask_values_;
     bool has_signed_bytes_ = false;

@@ -7,6 +7,8 @@
 
 #include "base/diagnostics.hpp"
 #include "base/text.hpp"
+#include "io/files/opened_files.hpp"
+#include "io/maps/dataset_files.hpp"
 
 namespace peatvox {
 namespace {
@@ -39,8 +41,10 @@ void start_gdal() {
         CPLSetErrorHandler(CPLQuietErrorHandler);
         GDALAllRegister();
         // Nothing is written beside an input or fetched for it. BGT's GML is CityGML, but flat, and an object may have
-        // a line beside its polygon.
+        // a line beside its polygon. GDAL would remember a gzip file by its name alone, and misread one that has
+        // changed.
         for (const auto& [option, value] : {std::pair{"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
+                                            {"CPL_VSIL_GZIP_SAVE_INFO", "NO"},
                                             {"GML_DOWNLOAD_WFS_SCHEMA", "NO"},
                                             {"GML_SRS_DIMENSION_IF_MISSING", "2"},
                                             {"GML_FETCH_ALL_GEOMETRIES", "YES"}}) {
@@ -83,11 +87,14 @@ std::unique_ptr<OGRCoordinateTransformation> transformation(const OGRSpatialRefe
 
 GDALDatasetUniquePtr open_dataset(const std::string& path, unsigned kind) {
     start_gdal();
+    note_opened_map(path);
     const std::string name = lower_case(path).ends_with(".zip")  ? inside_zip(path)
                              : lower_case(path).ends_with(".gz") ? "/vsigzip/" + path
                                                                  : path;
     constexpr std::array<const char*, 3> options{"@WRITE_GFS=NO", "@DOWNLOAD_SCHEMA=NO", nullptr};
-    return GDALDatasetUniquePtr(GDALDataset::Open(name.c_str(), kind | GDAL_OF_READONLY, nullptr, options.data()));
+    GDALDatasetUniquePtr dataset(GDALDataset::Open(name.c_str(), kind | GDAL_OF_READONLY, nullptr, options.data()));
+    if (dataset) note_files_of(*dataset);
+    return dataset;
 }
 
 std::optional<Point> rd_of_degrees(Point point) {

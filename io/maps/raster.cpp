@@ -9,6 +9,7 @@
 #include "base/diagnostics.hpp"
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "io/files/opened_files.hpp"
 #include "io/maps/netcdf_crs.hpp"
 
 namespace peatvox {
@@ -102,6 +103,7 @@ std::unique_ptr<Raster> netcdf_raster(const std::shared_ptr<NetcdfFile>& file, c
 }
 
 std::unique_ptr<Raster> open_raster(const Source& source) {
+    note_opened(source.path);
     const bool is_idf = lower_case(source.path).ends_with(".idf");
     const bool is_netcdf = NetcdfFile::looks_like_netcdf(source.path);
     if ((is_idf || is_netcdf) && !(source.where + source.sql).empty())

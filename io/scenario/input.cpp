@@ -2,34 +2,13 @@
 
 #include <fmt/core.h>
 
-#include <filesystem>
 #include <nlohmann/json.hpp>
 
-#include "io/files/checksum.hpp"
-
 namespace peatvox {
-namespace {
-
-std::string stamp_of(const std::string& pattern) {
-    std::string stamp;
-    for (const std::string& match : expand_pattern(pattern)) {
-        for (const std::string& path : with_sidecars(match)) stamp += file_stamp(path);
-    }
-    return stamp;
-}
-
-}  // namespace
-
-std::string file_stamp(const std::string& path) {
-    std::error_code ignored;
-    return fmt::format("{} {} {}\n", path, std::filesystem::file_size(path, ignored),
-                       std::filesystem::last_write_time(path, ignored).time_since_epoch().count());
-}
 
 Input::Input(const Scenario& scenario, std::string_view name)
     : Source(scenario.source(name)), key(find_key(name)), is_given(scenario.has(name)), word(scenario.text(name)) {
     if (word.starts_with('/')) path.swap(word);  // validation has made every path absolute
-    for (const Source& map : in_turn()) stamp += map.path.empty() ? "" : stamp_of(map.path);
 }
 
 std::vector<Input> Input::listed(const Scenario& scenario, std::string_view name) {
@@ -39,7 +18,6 @@ std::vector<Input> Input::listed(const Scenario& scenario, std::string_view name
         static_cast<Source&>(input) = source;
         input.key = find_key(name);
         input.is_given = true;
-        input.stamp = stamp_of(source.path);
     }
     return inputs;
 }
@@ -49,7 +27,7 @@ bool Input::operator==(const Input& other) const {
     at_my_place.place = place;
     for (Source& next : at_my_place.otherwise) next.place = place;
     return at_my_place == static_cast<const Source&>(*this) &&
-           std::tie(key, is_given, word, stamp) == std::tie(other.key, other.is_given, other.word, other.stamp);
+           std::tie(key, is_given, word) == std::tie(other.key, other.is_given, other.word);
 }
 
 bool goes_by_year(const Scenario& scenario, std::string_view name) {

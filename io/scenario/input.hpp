@@ -36,17 +36,13 @@ struct Input : Source {
     /// Neither given nor defaulted.
     [[nodiscard]] bool is_missing() const { return !is_given && key->default_json.empty(); }
     [[nodiscard]] const std::string& word_or_path() const { return path.empty() ? word : path; }
-    /// All but the place counts.
+    /// All but the place counts. Whether its files are still the same is for an InputIdentity to say.
     bool operator==(const Input& other) const;
 
     const Key* key = nullptr;  ///< with the unit and the range
     bool is_given = false;
     std::string word;
-    std::string stamp;  ///< of its files: one that has changed is another input
 };
-
-/// The path, size and time of a file.
-std::string file_stamp(const std::string& path);
 
 /// Whether a key that may also hold a map holds a number or a schedule, which goes into the yearly forcing.
 bool goes_by_year(const Scenario& scenario, std::string_view name);

@@ -332,6 +332,14 @@ std::string Scenario::place(std::string_view key) const {
     return settings_->place(key);
 }
 
+std::string Scenario::folder() const {
+    return settings_->folder;
+}
+
+bool Scenario::operator==(const Scenario& other) const {
+    return given() == other.given();
+}
+
 std::vector<std::string> Scenario::input_files() const {
     std::set<std::string> files;
     for (const auto& [name, item] : settings_->values.items()) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/grid.hpp"
+#include "base/input_identity.hpp"
 
 namespace peatvox {
 
@@ -43,9 +44,6 @@ struct Source {
 
 /// A polygon as a scenario holds it.
 nlohmann::json points_json(const std::vector<Point>& points);
-
-/// The files that a name with a * in it stands for, sorted; else the name itself.
-std::vector<std::string> expand_pattern(const std::string& path);
 
 /// A validated scenario. Keys are written in full ("groundwater.ghg"); io/scenario/keys.cpp lists them.
 /// Immutable and cheap to copy.
@@ -94,6 +92,8 @@ public:
     /// Its file, or for an entry of a list its place there.
     [[nodiscard]] std::string origin() const;
     [[nodiscard]] std::string place(std::string_view key) const;
+    /// That its paths were written from.
+    [[nodiscard]] std::string folder() const;
     [[nodiscard]] std::vector<std::string> input_files() const;
     /// Those, with the files that are read beside them and with its own.
     [[nodiscard]] std::vector<std::string> all_files() const;
@@ -105,6 +105,8 @@ public:
     /// Nested, with the defaults filled in.
     [[nodiscard]] nlohmann::json resolved() const;
     [[nodiscard]] std::string to_toml() const;
+    /// Whether the same keys are given, with the same values.
+    bool operator==(const Scenario& other) const;
 
     struct Settings;
 

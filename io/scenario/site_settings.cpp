@@ -60,7 +60,8 @@ LandscapeSettings::LandscapeSettings(const Scenario& scenario)
       needs_units(scenario.has("subsurface.organic_fraction_by_unit") || scenario.flag("processes.consolidation") ||
                   scenario.flag("processes.shrinkage")),
       can_use_units(scenario.has("processes.parameters")),
-      needs_probability(lithology_of(scenario) != Lithology::most_likely) {
+      needs_probability(lithology_of(scenario) != Lithology::most_likely),
+      scenario_folder(scenario.folder()) {
     if (!is_store) files.cutting_surface = surface;
     files.has_finer_cells = scenario.integer("subsurface.cell_m") < 100;
     files.may_lack_voxels = scenario.flag("subsurface.fill_from_soil_map");
@@ -178,6 +179,8 @@ WaterSettings::WaterSettings(const Scenario& scenario)
       atlantis_stage_change(scenario, "atlantis.stage_change"),
       atlantis_stage_indexation(scenario, "atlantis.stage_indexation"),
       atlantis_deep_subsidence(scenario, "atlantis.deep_subsidence") {
+    if (atlantis_stage_change.is_given || atlantis_stage_indexation.is_given || atlantis_deep_subsidence.is_given)
+        atlantis_period = scenario;
     constexpr std::array keys{"groundwater.entry_resistance_days", "groundwater.transmissivity_m2_day",
                               "groundwater.drain_resistance_days", "groundwater.pressure_depth_m"};
     for (std::size_t at = 0; at < resistances.size(); ++at) {

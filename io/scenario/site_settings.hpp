@@ -29,6 +29,7 @@ struct LandscapeSettings {
     Input surface;
     bool is_store;
     bool needs_units, can_use_units, needs_probability;
+    std::string scenario_folder;
 };
 
 struct MaterialSettings {
@@ -132,6 +133,7 @@ struct WaterSettings {
     Placed<bool> places_fill, sinks_deep;
     Input fill_m, deep_mm;
     Input atlantis_stage_change, atlantis_stage_indexation, atlantis_deep_subsidence;
+    std::optional<Period> atlantis_period;  ///< that of the run, if any of those three is given
 };
 
 struct SeriesSettings {

@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <fnmatch.h>
 
 #include <algorithm>
 #include <cmath>
@@ -376,20 +375,6 @@ void check_combinations(const Scenario::Settings& settings, const json& values, 
 }
 
 }  // namespace
-
-std::vector<std::string> expand_pattern(const std::string& path) {
-    const fs::path pattern(path);
-    std::vector<std::string> found;
-    std::error_code ignored;
-    if (pattern.filename().string().find('*') != std::string::npos) {
-        for (const auto& entry : fs::directory_iterator(pattern.parent_path(), ignored)) {
-            if (fnmatch(pattern.filename().c_str(), entry.path().filename().c_str(), FNM_CASEFOLD) == 0)
-                found.push_back(entry.path());
-        }
-    }
-    std::ranges::sort(found);
-    return found.empty() ? std::vector{path} : found;
-}
 
 void Scenario::Settings::validate(Faults& faults) {
     const bool has_store =

@@ -10,6 +10,7 @@
 #include <set>
 
 #include "base/text.hpp"
+#include "io/files/opened_files.hpp"
 #include "io/maps/gdal_support.hpp"
 #include "io/subsurface/soil_tables.hpp"
 
@@ -75,6 +76,7 @@ AlignedMap align_soil_map(Source map, std::string profiles_path, std::string hor
             fmt::format("{}: {} is not the BRO soil map's GeoPackage. Download that.", map.place, map.path));
     const auto table_path = [&](std::string& path, const char* name) {
         if (path.empty()) path = std::filesystem::path(map.path).replace_filename(name);
+        note_opened(path);
         if (std::filesystem::exists(path)) return path;
         throw InputError(
             fmt::format("{}: {} has soil codes but no profiles. Put SoilProfiles.csv and SoilHorizons.csv beside it, "

@@ -5,14 +5,16 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "io/files/archive.hpp"
+#include "io/files/opened_files.hpp"
 
 namespace peatvox {
 namespace {
 
 using nlohmann::json;
-constexpr ArchiveFormat store_format{"peatvox store", 2, "Run peatvox prepare again."};
+constexpr ArchiveFormat store_format{"peatvox store", 3, "Run peatvox prepare again."};
 
 json grid_json(const Grid& grid) {
     return {grid.west_m, grid.south_m, grid.cell_m, grid.columns, grid.rows};
@@ -39,10 +41,10 @@ void Store::keep(const std::vector<std::uint32_t>& kept, const Grid& grid) {
     for (auto& [identity, stored] : maps) stored.map = std::make_shared<AlignedMap>(stored.map->subset(kept));
 }
 
-void Store::crop(const Box& box, const std::string& path) {
+std::vector<std::uint32_t> Store::crop(const Box& box, const std::string& path) {
     const Cells& whole = subsurface.cells;
     const Grid grid = whole.grid().cropped(box, path);
-    if (grid == whole.grid()) return;
+    if (grid == whole.grid()) return {};
     std::vector<std::uint32_t> kept;
     for (std::uint32_t cell = 0; cell < whole.size(); ++cell) {
         if (grid.index_at(whole.grid().centre(whole.indices()[cell]))) kept.push_back(cell);
@@ -51,6 +53,7 @@ void Store::crop(const Box& box, const std::string& path) {
         throw EmptyArea(
             fmt::format("{}: holds no voxels in the bbox {}. Choose an area that it covers.", path, box_text(box)));
     keep(kept, grid);
+    return kept;
 }
 
 bool is_store(const std::string& path) {
@@ -60,14 +63,13 @@ bool is_store(const std::string& path) {
 void write_store(const std::string& path, const Store& store) {
     const Subsurface& subsurface = store.subsurface;
     const Grid& grid = subsurface.cells.grid();
-    // Version 2 adds the layout. Without one, earlier releases can read the store too.
-    Archive file(path, {store_format.name, store.layout.empty() ? 1 : store_format.version, store_format.cure},
-                 Archive::Mode::write);
+    Archive file(path, store_format, Archive::Mode::write);
     json contents{{"grid", grid_json(grid)},
                   {"has_units", subsurface.has_units},
                   {"has_probability", subsurface.has_probability},
                   {"synthetic", subsurface.is_synthetic},
                   {"settings", json::parse(store.settings_json)},
+                  {"written_as", std::filesystem::absolute(path).lexically_normal()},
                   {"maps", json::array()}};
     file.put("cells", subsurface.cells.indices());
     file.put("top_m", subsurface.top_m);
@@ -84,6 +86,7 @@ void write_store(const std::string& path, const Store& store) {
         const std::string prefix = fmt::format("map{}_", contents["maps"].size());
         contents["maps"].push_back({{"identity", identity},
                                     {"checksum", stored.checksum},
+                                    {"inputs", stored.inputs.checksums},
                                     {"labels", stored.map->labels},
                                     {"unit", stored.map->unit}});
         file.put(prefix + "values", stored.map->values);
@@ -96,6 +99,7 @@ void write_store(const std::string& path, const Store& store) {
 }
 
 Store read_store(const std::string& path, const std::optional<Box>& box) {
+    note_opened(path);
     Archive file(path, store_format, Archive::Mode::read);
     const json contents = json::parse(file.get_text("contents"));
     Store store{{.has_units = contents.at("has_units"),
@@ -110,7 +114,8 @@ Store read_store(const std::string& path, const std::optional<Box>& box) {
     file.request("first_voxel", subsurface.first_voxel);
     file.request("voxels", subsurface.voxels);
     std::vector<float> pieces;
-    if (file.version() > 1) {
+    store.written_as = contents.value("written_as", "");
+    if (contents.contains("layout")) {
         store.layout = contents.at("layout");
         subsurface.coarse_grid = grid_in(contents.at("voxel_grid"));
         subsurface.has_soil_columns = contents.at("has_soil_columns");
@@ -125,7 +130,8 @@ Store read_store(const std::string& path, const std::optional<Box>& box) {
         file.request(prefix + "codes", map->codes);
         file.request(prefix + "starts", map->starts);
         file.request(prefix + "table", map->table);
-        store.maps[entry.at("identity")] = {entry.at("checksum"), map};
+        StoredMap& stored = store.maps[entry.at("identity")] = {entry.at("checksum"), map};
+        if (entry.contains("inputs")) entry["inputs"].get_to(stored.inputs.checksums);
     }
     file.read_requested();
     subsurface.cells = Cells(grid_in(contents.at("grid")), std::move(indices), std::move(pieces));

@@ -1,28 +1,7 @@
 import shutil
-import subprocess
 
 import pytest
 from playwright.sync_api import sync_playwright
-from support import PROGRAM
-
-
-@pytest.fixture
-def serve():
-    """Starts a server on a free port of loopback, and gives its address."""
-    processes = []
-
-    def start(*words):
-        processes.append(
-            subprocess.Popen([PROGRAM, *map(str, words), "--port", "0"], stdout=subprocess.PIPE, text=True)
-        )
-        return next(line.strip() for line in processes[-1].stdout if line.startswith("http://127.0.0.1:"))
-
-    yield start
-    for process in processes:
-        was_alive = process.poll() is None
-        process.terminate()
-        process.communicate()
-        assert was_alive
 
 
 @pytest.fixture(scope="module")

@@ -20,18 +20,6 @@ TEST(Settings, KeepTheirPlaceButDoNotCompareIt) {
     EXPECT_FALSE(first == WaterSettings(with_profile(folder, "groundwater.ghg = 0.3")));
 }
 
-TEST(Settings, AChangedFileOrSidecarIsAnotherInput) {
-    const ScratchFolder folder;
-    std::ignore = folder.file("regions.shp", "");
-    const Scenario scenario = with_profile(folder, "regions.map = 'regions.shp'");
-    for (const char* name : {"regions.shp", "regions.dbf"}) {
-        const RegionSettings before = scenario;
-        EXPECT_TRUE(before == RegionSettings(scenario));
-        std::ignore = folder.file(name, "other contents");
-        EXPECT_FALSE(before == RegionSettings(scenario)) << name;
-    }
-}
-
 TEST(Settings, AmountsThatGoByYearRedoNeitherWaterNorPlan) {
     const ScratchFolder folder;
     const Scenario low = with_profile(folder, "[[measures]]\nraise_m = 0.1");
