@@ -5,26 +5,13 @@
 #include "io/files/units.hpp"
 
 namespace peatvox {
-namespace {
-
-using Direction = DeclaredUnit::Direction;
-
-/// By the last word of its name, as only io/scenario knows the keys.
-bool counts_downward(const Key& key) {
-    return key.unit == "mm" || key.name.ends_with("drop_m");
-}
-
-bool is_water_depth(const Key& key) {
-    return key.name.ends_with("depth_m") || key.name.ends_with("ghg") || key.name.ends_with("glg");
-}
-
-}  // namespace
 
 double unit_factor(std::string_view key_unit, const std::string& given, const std::string& declared) {
     return factor_to(accepted_units(key_unit), given.empty() ? declared : given, "the map");
 }
 
 MapMeaning::MapMeaning(const Key& key, const Source& source, const std::string& declared_unit) {
+    using Direction = DeclaredUnit::Direction;
     const std::string& unit = source.unit.empty() ? declared_unit : source.unit;
     try {
         factor = factor_to(accepted_units(key.unit), unit, source.path);
@@ -36,8 +23,9 @@ MapMeaning::MapMeaning(const Key& key, const Source& source, const std::string& 
     if (said.datum == DeclaredUnit::Datum::unsaid) said.datum = declared.datum;
     if (said.direction == Direction::unsaid) said.direction = declared.direction;
 
-    const bool is_head = key.type == KeyType::map;
-    if (is_head || is_water_depth(key)) {
+    const bool is_head = key.sense == Sense::water_level;
+    const bool is_water = is_head || key.sense == Sense::water_depth;
+    if (is_water) {
         const bool is_declared_level =
             said.datum == DeclaredUnit::Datum::unsaid ? is_head : said.datum == DeclaredUnit::Datum::nap;
         is_level = source.reference.empty() ? is_declared_level : source.reference == "nap";
@@ -48,7 +36,7 @@ MapMeaning::MapMeaning(const Key& key, const Source& source, const std::string& 
                 source.place, source.path, is_head ? "downward" : "upward"));
         }
     }
-    const bool is_downward = is_head || is_water_depth(key) ? !is_level : counts_downward(key);
+    const bool is_downward = is_water ? !is_level : key.sense == Sense::downward;
     if (!source.keeps_sign && said.direction == (is_downward ? Direction::up : Direction::down)) factor = -factor;
 }
 

@@ -31,6 +31,15 @@ enum class KeyType {
     free_table,
 };
 
+/// Which way a key's numbers count, and from where. A map that declares otherwise is converted.
+enum class Sense {
+    upward,
+    downward,      ///< as sinking does
+    water_depth,   ///< down from the ground; a map may give levels above NAP instead
+    water_level,   ///< up from NAP; a map may give depths instead
+    ground_level,  ///< up from NAP
+};
+
 /// One row of the table behind validation, defaults, `peatvox init` and the reference docs.
 struct Key {
     std::string_view name;
@@ -40,6 +49,9 @@ struct Key {
     std::string_view description;
     double lowest = -1e9;
     double highest = 1e9;
+    Sense sense = Sense::upward;
+
+    [[nodiscard]] bool may_count_from_nap() const { return sense != Sense::upward && sense != Sense::downward; }
 };
 
 std::span<const Key> scenario_keys();

@@ -186,10 +186,7 @@ private:
             } else if (option == "derive") {
                 item = chosen(item, "width|spacing");
             } else if (option == "reference") {
-                item = chosen(item, key_.unit == "m" && key_.highest == 400 ? "surface|nap"
-                                    : key_.name.ends_with("heads") || key_.name.ends_with("pressure_depth_m")
-                                        ? "surface|nap"
-                                        : "surface");
+                item = chosen(item, key_.may_count_from_nap() ? "surface|nap" : "surface");
             } else if (is_numeric ||
                        (option == "fill" && key_.type != KeyType::map && key_.type != KeyType::choice_or_map) ||
                        (option == "fill" && !key_.unit.empty() && key_.type == KeyType::map)) {
