@@ -7,7 +7,7 @@
 #ifdef PEATVOX_CHECKS
 #define PEATVOX_EXPECT(condition) ((condition) ? void() : ::peatvox::fail_expectation(#condition, __FILE__, __LINE__))
 #else
-#define PEATVOX_EXPECT(condition) void(sizeof(condition))
+#define PEATVOX_EXPECT(condition) (false ? void(condition) : void())
 #endif
 
 namespace peatvox {

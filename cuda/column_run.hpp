@@ -74,10 +74,14 @@ public:
 
     PEATVOX_KERNEL void keep_map(std::size_t map_index) {
         measure_peat(false);
-        constexpr int count = column::kept_row_count(Extended);
+        const column::RowSet kept = task_.site.source.forcing.parameters.kept_rows();
+        float* to = task_.kept + map_index * task_.kept_row_count * task_.columns.count + column_.result;
         PEATVOX_UNROLL
-        for (int row = 0; row < count; ++row)
-            task_.kept[(map_index * count + row) * task_.columns.count + column_.result] = rows[column::kept_row(row)];
+        for (int row = 0; row < column::rows; ++row) {
+            if (!column::has(possibly_kept, row) || !column::has(kept, row)) continue;
+            *to = rows[row];
+            to += task_.columns.count;
+        }
     }
 
     /// Keeps each voxel's loss if asked to, and returns the CO2 that the layers have lost.
@@ -101,6 +105,10 @@ public:
 
 private:
     static constexpr int layer_rows = layer::row_count(Extended);
+    /// The others then need no register.
+    static constexpr column::RowSet possibly_kept =
+        column::all_kept &
+        ~(Extended ? 0 : column::kept<column::When::extended>)&~(IsSeasonal ? column::kept<column::When::ditch> : 0);
 
     PEATVOX_KERNEL void measure_peat(bool is_start) {
         if (task_.maps_peat)
@@ -123,6 +131,7 @@ private:
 template <bool Extended, bool IsSeasonal>
 struct Run {
     using Column = ThreadColumn<Extended, IsSeasonal>;
+    using When = column::When;
     RunColumns task;
 
     [[nodiscard]] std::size_t threads() const { return task.threads; }
@@ -172,25 +181,26 @@ struct Run {
                 if ((uses >> use & 1U) == 0) continue;
                 const float share = pending == region ? column.share_of(use) : 0;
                 Fixed* totals = totals_of(year, region, use);
-                add_rows<0, column::sum_count(Extended)>(warp, column, share, totals);
-                add_rows<column::is_under_water, column::dry_share>(warp, column, share, totals);
+                add_rows<column::summed_yearly(Extended, !IsSeasonal)>(warp, column, share, totals);
                 if (is_marsh(static_cast<LandUse>(use))) {
                     scalar::book_dry_part(results, task.site.source.forcing.parameters);
-                    add_rows<column::dry_share, column::lost_peatland>(warp, column, share, totals);
+                    add_rows<column::summed<When::marsh>>(warp, column, share, totals);
                 }
-                if (sinks_off_peat) add_rows<column::off_peat_mm, column::all_sums>(warp, column, share, totals);
+                if (sinks_off_peat) add_rows<column::summed<When::off_peat>>(warp, column, share, totals);
                 if (!has_lost_status) continue;
                 scalar::book_lost_status(results);
-                add_rows<column::lost_peatland, column::off_peat_mm>(warp, column, share, totals);
+                add_rows<column::summed<When::lost_status, When::measured>>(warp, column, share, totals);
             }
             if (pending == region) pending = no_index;
         }
     }
 
-    template <int Begin, int End, class Warp>
+    template <column::RowSet Rows, class Warp>
     PEATVOX_KERNEL static void add_rows(Warp warp, const Column& column, float share, Fixed* totals) {
         PEATVOX_UNROLL
-        for (int row = Begin; row < End; ++row) warp.add_up(totals + row, single_to_fixed(share * column.rows[row]));
+        for (int row = 0; row < column::all_sums; ++row) {
+            if (column::has(Rows, row)) warp.add_up(totals + row, single_to_fixed(share * column.rows[row]));
+        }
     }
 
     [[nodiscard]] PEATVOX_KERNEL Fixed* totals_of(std::size_t year, std::size_t region, std::size_t use) const {

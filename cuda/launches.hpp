@@ -106,6 +106,7 @@ struct RunColumns {
     int first_year = 0, end_year = 0, year_count = 0;
     Span<int> map_years;
     std::uint32_t region_count = 0;
+    int kept_row_count = 0;
     int voxel_depth = 0;
     bool maps_peat = false;
     Fixed* sums = nullptr;  ///< as in an Outcome, like the next two

@@ -137,9 +137,9 @@ Site Model::read_site(const StageSettings& settings, StageIdentities& stages, Fa
     stages.landscape = landscape_identity_;
     const auto stage = [&](auto& value, InputIdentity& identity, auto& memo, const InputIdentity& upstream,
                            const auto& own, auto&... arguments) {
-        using Stage = typename std::remove_reference_t<decltype(value)>::element_type;
+        using Made = typename std::remove_reference_t<decltype(value)>::element_type;
         faults.attempt([&] {
-            const auto made = memo.identified(own, {upstream}, [&] { return Stage(own, arguments..., reporter); });
+            const auto made = memo.identified(own, {upstream}, [&] { return Made(own, arguments..., reporter); });
             value = made.value;
             identity = made.identity;
         });

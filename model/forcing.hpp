@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "model/column_rows.hpp"
 #include "model/portable.hpp"
 #include "model/voxel.hpp"
 #include "model/weather.hpp"
@@ -94,6 +95,12 @@ struct Parameters {
     bool shrinkage{};
     bool extended{};  ///< layers carry the fields of the processes beyond plain oxidation
 
+    /// The rows of a column that its maps are made from.
+    [[nodiscard]] PEATVOX_FUNCTION column::RowSet kept_rows() const {
+        using column::When;
+        return column::all_kept & ~(extended ? 0 : column::kept<When::extended>)&~(
+                                      mode == WaterMode::ditch ? 0 : column::kept<When::ditch>);
+    }
     [[nodiscard]] int profile_rows() const {
         return slab::first_spare_row(slabs) +
                (mode == WaterMode::seasonal ? samples : spans_per_year * slab::span_rows);

@@ -57,26 +57,25 @@ public:
     explicit ColumnMeans(const Result& result)
         : result_(result),
           start_year_(result.setup->output.period.start_year),
-          first_kept_(result.request.year_count),
-          columns_(result.setup->plan->columns.size()) {
+          map_of_year_(result.request.year_count) {
         for (std::size_t map = 0; map < result.request.map_years.size(); ++map)
-            first_kept_[result.request.map_years[map]] =
-                map * column::kept_row_count(result.setup->parameters().extended) * columns_;
+            map_of_year_[result.request.map_years[map]] = map;
     }
 
     [[nodiscard]] double of(std::uint32_t column, const Observation& row) const {
-        const auto kept = [&](int year, std::size_t name) {
+        const auto kept = [&](int year, column::Row name) {
             return year < start_year_
                        ? 0
-                       : result_.outcome.kept[first_kept_[year - start_year_] + name * columns_ + column];
+                       : result_.outcome
+                             .kept[result_.setup->kept_layout.first_of(map_of_year_[year - start_year_], name) +
+                                   column];
         };
         double sum = 0;
         if (row.quantity == Observed::subsidence) {
-            sum = 1000.0 * (kept(row.last_year, column::first_kept_sinking) -
-                            kept(row.first_year - 1, column::first_kept_sinking));
+            sum = 1000.0 * (kept(row.last_year, column::sunk_m) - kept(row.first_year - 1, column::sunk_m));
         } else {
             for (int year = row.first_year; year <= row.last_year; ++year)
-                sum += kept(year, row.quantity == Observed::oxidation ? column::kept_oxidation : column::kept_depth);
+                sum += kept(year, row.quantity == Observed::oxidation ? column::oxidation_t_ha : column::mean_depth_m);
         }
         return sum / (row.last_year - row.first_year + 1);
     }
@@ -84,8 +83,7 @@ public:
 private:
     const Result& result_;
     int start_year_;
-    std::vector<std::size_t> first_kept_;
-    std::size_t columns_;
+    std::vector<std::size_t> map_of_year_;
 };
 
 }  // namespace

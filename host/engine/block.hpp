@@ -24,6 +24,13 @@ struct RowAllocator {
 };
 using Rows = std::vector<float, RowAllocator<float>>;
 
+/// Has memory fetched ahead of its use. By default into the second-level cache, as the running block fills the first.
+template <int Locality = 2>
+void fetch(const void* address) {
+    __builtin_prefetch(address, 0, Locality);
+    asm volatile("");  // GCC drops a loop that only prefetches
+}
+
 /// The land of a block that adds to one total.
 struct alignas(64) ShareRow {
     std::array<double, block_lanes> of_cell{};

@@ -59,12 +59,6 @@ void lay_out_shares(const BlockSeed& seed, const std::vector<Track>& tracks, Blo
     block.share_of_cell = seed.share_of_cell;
 }
 
-/// Into the second-level cache, as the running block fills the first.
-void fetch(const void* address) {
-    __builtin_prefetch(address, 0, 2);
-    asm volatile("");  // GCC drops a loop that only prefetches
-}
-
 template <class T>
 void fetch_all(const std::vector<T>& values) {
     const auto bytes = std::as_bytes(std::span(values));

@@ -4,6 +4,7 @@
 
 #include "base/parallel.hpp"
 #include "host/engine/column_source.hpp"
+#include "host/site/cell_maps.hpp"
 
 namespace peatvox {
 namespace {
@@ -31,71 +32,44 @@ CellArray array_of(const char* name, Per per, std::size_t values_per_entry, Inpu
             [attach](DeviceSite& site, const void* values) { attach(site, static_cast<const T*>(values)); }};
 }
 
-/// Lists the arrays of one part of a ColumnSource, where it has them.
-template <class Part>
-struct PartLister {
+/// Lists the arrays of one view in a ColumnSource, where it has them.
+template <class View>
+struct ViewLister {
     const ColumnSource& source;
-    Part ColumnSource::*part;
+    View ColumnSource::*view;
+    const StageIdentities& stages;
     std::vector<CellArray>& arrays;
 
     template <class T>
-    void per_cell(const char* name, const InputIdentity& stage, PerCell<T> Part::*member) const {
-        const T* values = (source.*part.*member).values;
+    void operator()(const CellMap<View, PerCell<T>>& map) const {
+        const T* values = (source.*view.*map.member).values;
         if (values == nullptr) return;
         arrays.push_back(array_of<T>(
-            name, Per::cell, 1, stage, [values](std::size_t cell, T* to) { return &(*to = values[cell]) + 1; },
-            [part = part, member](DeviceSite& site, const T* packed) { (site.source.*part.*member).values = packed; }));
+            map.name, Per::cell, 1, identity_of(map.stage),
+            [values](std::size_t cell, T* to) { return &(*to = values[cell]) + 1; },
+            [view = view, member = map.member](DeviceSite& site, const T* packed) {
+                (site.source.*view.*member).values = packed;
+            }));
     }
 
     template <class T>
-    void per_voxel(const char* name, const InputIdentity& stage, const T* Part::*member) const {
-        const T* values = source.*part.*member;
+    void operator()(const CellMap<View, const T*>& map) const {
+        const T* values = source.*view.*map.member;
         if (values == nullptr) return;
         arrays.push_back(array_of<T>(
-            name, Per::voxel, 1, stage,
+            map.name, Per::voxel, 1, identity_of(map.stage),
             [values, first = source.ground.first_voxel, end = source.ground.end_voxel](std::size_t cell, T* to) {
                 return std::copy(values + first[cell], values + end[cell], to);
             },
-            [part = part, member](DeviceSite& site, const T* packed) { site.source.*part.*member = packed; }));
+            [view = view, member = map.member](DeviceSite& site, const T* packed) {
+                site.source.*view.*member = packed;
+            }));
+    }
+
+    [[nodiscard]] const InputIdentity& identity_of(Stage stage) const {
+        return stage == Stage::landscape ? stages.landscape : stage == Stage::soils ? stages.soils : stages.water;
     }
 };
-
-void list_ground(const StageIdentities& stages, const ColumnSource& source, std::vector<CellArray>& arrays) {
-    const PartLister<GroundCells> ground{source, &ColumnSource::ground, arrays};
-    ground.per_voxel("voxels", stages.landscape, &GroundCells::voxels);
-    ground.per_voxel("thickness", stages.landscape, &GroundCells::thickness_m);
-    ground.per_voxel("organic", stages.soils, &GroundCells::organic);
-    ground.per_voxel("material", stages.soils, &GroundCells::material);
-    ground.per_cell("top", stages.landscape, &GroundCells::top_m);
-    ground.per_cell("grid index", stages.landscape, &GroundCells::grid_index);
-    ground.per_cell("oxidation depth", stages.landscape, &GroundCells::oxidation_depth_m);
-    ground.per_cell("surface", stages.soils, &GroundCells::surface_m);
-    ground.per_cell("soil profile", stages.soils, &GroundCells::soil_profile);
-    ground.per_cell("profile base", stages.soils, &GroundCells::profile_base_m);
-}
-
-void list_water(const StageIdentities& stages, const ColumnSource& source, std::vector<CellArray>& arrays) {
-    const PartLister<WaterCells> water{source, &ColumnSource::water, arrays};
-    for (const auto& [name, member] : {std::pair{"first level", &WaterCells::first_level_m},
-                                       {"second level", &WaterCells::second_level_m},
-                                       {"spacing", &WaterCells::spacing_m},
-                                       {"seepage", &WaterCells::seepage_mm_day},
-                                       {"infiltration", &WaterCells::infiltration},
-                                       {"pressure depth", &WaterCells::pressure_depth_m},
-                                       {"raise", &WaterCells::raise_m},
-                                       {"indexation", &WaterCells::indexation},
-                                       {"drought drop", &WaterCells::drought_drop_m},
-                                       {"fill", &WaterCells::fill_m},
-                                       {"deep subsidence", &WaterCells::deep_mm},
-                                       {"no oxidation", &WaterCells::no_oxidation_m},
-                                       {"entry resistance", &WaterCells::entry_days},
-                                       {"transmissivity", &WaterCells::transmissivity_m2_day},
-                                       {"drain resistance", &WaterCells::drain_days},
-                                       {"no shrinkage", &WaterCells::no_shrinkage_m}})
-        water.per_cell(name, stages.water, member);
-    water.per_cell("level area", stages.water, &WaterCells::level_area);
-    water.per_cell("station", stages.water, &WaterCells::station);
-}
 
 void list_time_series(const PreparedRun& setup, std::vector<CellArray>& arrays) {
     const Site& site = setup.site;
@@ -124,8 +98,8 @@ std::vector<CellArray> cell_arrays(const PreparedRun& setup) {
     const Site& site = setup.site;
     const ColumnSource source = column_source(setup, 0);
     std::vector<CellArray> arrays;
-    list_ground(setup.stages, source, arrays);
-    list_water(setup.stages, source, arrays);
+    for_each_map(ground_maps, ViewLister<GroundCells>{source, &ColumnSource::ground, setup.stages, arrays});
+    for_each_map(water_maps, ViewLister<WaterCells>{source, &ColumnSource::water, setup.stages, arrays});
     list_time_series(setup, arrays);
     const auto fill_shares = [&site](std::size_t cell, LandShare* to) {
         for (const LandShare& land : (*site.cover)[cell]) {

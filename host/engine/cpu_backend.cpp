@@ -81,18 +81,16 @@ public:
 private:
     void keep_map(Block& block, std::size_t map_index) const {
         if (work_.request.maps_peat) simd::measure_peat(block, source_.forcing.parameters, false);
-        const std::size_t rows = column::kept_row_count(source_.forcing.parameters.extended);
-        for (std::size_t row = 0; row < rows; ++row) {
-            float* kept = &work_.outcome.kept[(map_index * rows + row) * work_.setup.plan->columns.size()];
-            const float* values = &block.columns[column::kept_row(static_cast<int>(row)) * block_lanes];
-            const bool is_mostly_zero = row >= column::kept_lost_grades && row < column::first_kept_sinking;
-            if (is_mostly_zero && !(row == column::kept_lost_peat ? work_.request.maps_peat : block.has_other_soil))
-                continue;
+        using enum column::When;
+        const column::RowSet zeros = (work_.request.maps_peat ? 0 : column::kept<peat_mapped>) |
+                                     (block.has_other_soil ? 0 : column::kept<lost_status>);
+        const KeptLayout& layout = work_.setup.kept_layout;
+        for (const column::Row row : layout.rows()) {
+            if (column::has(zeros, row)) continue;
+            float* kept = &work_.outcome.kept[layout.first_of(map_index, row)];
+            const float* values = &block.columns[row * block_lanes];
             // Stores that miss the cache wait for each other, and prefetches do not.
-            for (int lane = 0; lane < block.lanes_used; ++lane) {
-                __builtin_prefetch(kept + block.column_of_lane[lane]);
-                asm volatile("");
-            }
+            for (int lane = 0; lane < block.lanes_used; ++lane) fetch<3>(kept + block.column_of_lane[lane]);
             for (int lane = 0; lane < block.lanes_used; ++lane) kept[block.column_of_lane[lane]] = values[lane];
         }
     }

@@ -22,7 +22,7 @@ std::size_t sum_count(std::size_t regions, int year_count) {
 /// Scratch, sums, maps and voxels.
 std::array<std::size_t, 4> part_bytes(const RunShape& shape, const Assignment& work) {
     const Parameters& p = work.setup.parameters();
-    const std::size_t map_rows = work.request.map_years.size() * column::kept_row_count(p.extended);
+    const std::size_t map_rows = work.request.map_years.size() * work.setup.kept_layout.row_count();
     return {aligned_bytes(scratch_of(shape, p).bytes(shape.threads())),
             aligned_bytes(sum_count(shape.regions, work.request.year_count) * sizeof(Fixed)),
             aligned_bytes(shape.columns * map_rows * sizeof(float)),

@@ -71,6 +71,7 @@ RunColumns DeviceTables::send(const Assignment& work) {
                             .land_changes = land_changes},
                    .year_count = work.request.year_count,
                    .map_years = work.request.map_years,
+                   .kept_row_count = static_cast<int>(setup.kept_layout.row_count()),
                    .voxel_depth = work.request.voxel_depth,
                    .maps_peat = work.request.maps_peat};
     next_table_ = 0;

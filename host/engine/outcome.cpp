@@ -45,15 +45,14 @@ Request Request::of(const PreparedRun& setup) {
 
 std::size_t Request::outcome_bytes(const PreparedRun& setup) const {
     return sum_count(setup, *this) * sizeof(Fixed) +
-           setup.plan->columns.size() *
-               (map_years.size() * column::kept_row_count(setup.parameters().extended) + voxel_depth) * sizeof(float);
+           setup.plan->columns.size() * (map_years.size() * setup.kept_layout.row_count() + voxel_depth) *
+               sizeof(float);
 }
 
 Outcome::Outcome(const PreparedRun& setup, const Request& request)
     : is_done(setup.plan->unit_count()),
       sums(sum_count(setup, request)),
-      kept(large_array<float>(setup.plan->columns.size() * request.map_years.size() *
-                              column::kept_row_count(setup.parameters().extended))),
+      kept(large_array<float>(setup.plan->columns.size() * request.map_years.size() * setup.kept_layout.row_count())),
       voxel_lost_kg_m2(setup.plan->columns.size() * request.voxel_depth) {}
 
 void Outcome::add(const Outcome& other) {

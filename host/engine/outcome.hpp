@@ -27,13 +27,8 @@ struct Outcome {
 
     std::vector<std::uint8_t> is_done;    ///< by unit
     std::vector<Fixed> sums;              ///< in cells, by the set-up's `sum_layout`; then the CO2 that the layers lost
-    std::vector<float> kept;              ///< [map year][kept row][column]
+    std::vector<float> kept;              ///< by the set-up's `kept_layout`
     std::vector<float> voxel_lost_kg_m2;  ///< [column][voxel]
 };
-
-/// Where the sums of one year, region and land use begin where all have room: on a device, and in earlier checkpoints.
-inline std::size_t sums_index(int year, std::size_t region, std::size_t region_count, LandUse use) {
-    return ((year * region_count + region) * land_use_count + index_of(use)) * column::all_sums;
-}
 
 }  // namespace peatvox

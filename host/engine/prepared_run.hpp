@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/engine/forcing_plan.hpp"
+#include "host/engine/kept_layout.hpp"
 #include "host/engine/plan.hpp"
 #include "host/engine/sum_layout.hpp"
 #include "host/site/factors.hpp"
@@ -21,7 +22,8 @@ struct PreparedRun {
     ForcingPlan drivers;
     Factors factors;
     OutputSettings output{scenario};
-    SumLayout sum_layout{*plan, site, drivers.forcing.parameters.extended};
+    SumLayout sum_layout{*plan, site, parameters()};
+    KeptLayout kept_layout{parameters().kept_rows(), plan->columns.size()};
     StageIdentities stages;
     InputIdentity inputs;  ///< every file that it names or that was read for it
 

@@ -1,6 +1,7 @@
 #include "host/engine/simd_kernel.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -59,15 +60,17 @@ HWY_INLINE Fixed fixed_sum(const double* shares, const double* values) {
     return static_cast<Fixed>(hn::GetLane(hn::SumOfLanes(words, sum)) - std::uint64_t{fixed_shift_bits} * block_lanes);
 }
 
-/// All rows but the first two are mostly the same as the year before, and then so are their sums.
-void sum_rows(Block& block, int begin, int end, int year, bool is_for_marsh = false) {
-    for (int row = begin; row < end; ++row) {
+/// A row that is the same as the year before has the same sums too.
+void sum_rows(Block& block, column::RowSet rows, int year, bool is_for_marsh = false) {
+    for (; rows != 0; rows &= rows - 1) {
+        const int row = std::countr_zero(rows);
+        const bool may_repeat = !column::has(column::new_each_year, row);
         const float* results = &block.columns[row * block_lanes];
         float* summed = &block.summed[row * block_lanes];
-        if (row > column::thinning_mm && !differ(results, summed)) continue;
+        if (may_repeat && !differ(results, summed)) continue;
         alignas(64) double values[block_lanes];
         for (int lane = 0; lane < block_lanes; ++lane) values[lane] = results[lane];
-        if (row > column::thinning_mm) std::memcpy(summed, results, block_lanes * sizeof(float));
+        if (may_repeat) std::memcpy(summed, results, block_lanes * sizeof(float));
         for (ShareRow& shares : block.shares) {
             if (is_for_marsh && !shares.has_marsh) continue;
             const Fixed sum = fixed_sum(shares.of_cell.data(), values);
@@ -77,12 +80,12 @@ void sum_rows(Block& block, int begin, int end, int year, bool is_for_marsh = fa
 }
 
 void sum_year(Block& block, const Parameters& p, int year) {
-    sum_rows(block, 0, column::sum_count(p.extended), year);
-    sum_rows(block, column::is_under_water, column::dry_share, year);
+    using enum column::When;
+    sum_rows(block, column::summed_yearly(p.extended, p.mode == WaterMode::ditch), year);
     if (block.has_marsh) {
         for (std::ptrdiff_t lane = 0; lane < block.lanes_used; lane += pack_lanes)
             book_dry_part<Pack>({&block.columns[lane]}, p);
-        sum_rows(block, column::dry_share, column::lost_peatland, year, true);
+        sum_rows(block, column::summed<marsh>, year, true);
     }
     const float* lost_grades = &block.columns[column::lost_grades * block_lanes];
     float* summed_grades = &block.summed[column::all_sums * block_lanes];
@@ -90,13 +93,13 @@ void sum_year(Block& block, const Parameters& p, int year) {
         std::memcpy(summed_grades, lost_grades, block_lanes * sizeof(float));
         for (std::ptrdiff_t lane = 0; lane < block.lanes_used; lane += pack_lanes)
             book_lost_status<Pack>({&block.columns[lane]});
-        sum_rows(block, column::lost_peatland, column::off_peat_mm, year);
+        sum_rows(block, column::summed<lost_status, measured>, year);
         block.has_other_soil = true;
     }
     if (!block.has_other_soil) return;
     for (std::ptrdiff_t lane = 0; lane < block.lanes_used; lane += pack_lanes)
         book_off_peat<Pack>({&block.columns[lane]});
-    sum_rows(block, column::off_peat_mm, column::all_sums, year);
+    sum_rows(block, column::summed<off_peat>, year);
 }
 
 void measure_block_peat(Block& block, const Parameters& p, bool is_start) {

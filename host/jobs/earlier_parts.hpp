@@ -1,21 +1,18 @@
+// What parts of format versions 1 to 3 do not say of themselves.
 #pragma once
 
-#include "host/engine/outcome.hpp"
+#include <nlohmann/json_fwd.hpp>
+
+#include "host/engine/prepared_run.hpp"
 
 namespace peatvox {
 
-// Parts of format version 1 kept every column peatland, and did not sum how wet fen and reedland are.
+/// The revision of their physics, and the names of their rows in the order in which they laid them out.
+nlohmann::json earlier_physics(int version);
 
-/// Whether that can make no difference to this run. If it can, the work of such a part is done again.
-bool version_1_holds_for(const PreparedRun& setup);
-
-std::string outdated_part_note(const std::string& path);
-
-/// The same for a part of a single run, in version 1 or 2. Those also lack the peat left, and the subsidence off
-/// peatland.
-bool earlier_run_holds_for(const PreparedRun& setup);
-
-/// Gives the arrays of such a part today's rows. False if they do not fit the run.
-bool widen_earlier_run(Outcome& part, int version, const PreparedRun& setup, const Request& request);
+/// Settings as they hold them: with a checksum of the named files in place of each path.
+nlohmann::json with_earlier_checksums(nlohmann::json settings);
+/// Whether those checksums take in every file that was read for this run.
+bool earlier_checksums_cover(const PreparedRun& setup);
 
 }  // namespace peatvox

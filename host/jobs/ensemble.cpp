@@ -6,7 +6,6 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
-#include "host/jobs/earlier_parts.hpp"
 #include "host/ledger/cautions.hpp"
 #include "host/run_record.hpp"
 #include "host/studies/ensemble_maps.hpp"
@@ -30,7 +29,7 @@ struct Ensemble {
           files(members.checked_files()),
           first(set_up_first(model, members, reporter)),
           map_years(Result{first, Request::of(*first)}.map_calendar_years()),
-          identity("ensemble", scenario, *first->site.landscape, files) {}
+          job("ensemble", scenario, *first, files) {}
 
     /// Each combination takes a file, and its sums stay in the parts.
     [[nodiscard]] bool has_maps_by_combination() const {
@@ -65,23 +64,23 @@ struct Ensemble {
     std::vector<std::string> files;
     std::shared_ptr<const PreparedRun> first;
     std::vector<int> map_years;
-    JobIdentity identity;
+    JobRecord job;
 };
 
-/// The parts that are on disk, without those of an earlier release that cannot serve.
+/// The parts that are on disk, without those of another release that cannot serve.
 struct StoredMembers {
     StoredMembers(Model& model, const Ensemble& ensemble, const std::vector<std::string>& paths, Reporter& reporter)
         : times_done(ensemble.members.count()), part_of(times_done.size()), is_outdated(times_done.size()) {
         for (const std::string& path : paths) {
             const Archive part(path, part_format, Archive::Mode::read);
-            ensemble.identity.check(part, path);
+            const InputRecord read = ensemble.job.check(part, path);
             const std::vector<std::uint32_t> done = part.get<std::uint32_t>("members");
-            const bool serves =
-                part.version() > 1 || std::ranges::all_of(done, [&](std::uint32_t member) {
-                    return ensemble.map_group(member) == ensemble.map_group(done.front()) &&
-                           version_1_holds_for(*model.set_up(ensemble.members.scenario(member), reporter));
-                });
+            const bool serves = holds_for_any_run(part) || std::ranges::all_of(done, [&](std::uint32_t member) {
+                                    return ensemble.map_group(member) == ensemble.map_group(done.front()) &&
+                                           holds_for(part, *model.set_up(ensemble.members.scenario(member), reporter));
+                                });
             if (!serves) reporter.note(outdated_part_note(path));
+            if (serves) inputs.add(read);
             if (serves) by_map_group[done.empty() ? 0 : ensemble.map_group(done.front())].push_back(path);
             for (const std::uint32_t member : done) {
                 ++(serves ? times_done : is_outdated).at(member);
@@ -102,6 +101,7 @@ struct StoredMembers {
     std::vector<std::string> part_of;
     std::vector<std::uint8_t> is_outdated;
     std::map<std::size_t, std::vector<std::string>> by_map_group;
+    InputRecord inputs;
 };
 
 std::string member_file(const std::string& part, std::size_t member) {
@@ -190,7 +190,8 @@ void write_ensemble(Model& model, const Ensemble& ensemble, const std::vector<st
     write_ensemble_maps(ensemble, stored, folder, reporter);
     nlohmann::json record = describe_run(first, model, ranks);
     record["kind"] = "ensemble";
-    record["scenario"] = Scenario::from_json(ensemble.identity.scenario_json, "/").resolved();
+    record["scenario"] = ensemble.job.scenario.resolved();
+    record["inputs"].update(inputs_json(stored.inputs));
     record["members"] = count;
     for (std::size_t at = 0; ensemble.members.combination_count() > 1 && at < ensemble.members.combination_count();
          ++at)
@@ -205,13 +206,14 @@ void write_ensemble(Model& model, const Ensemble& ensemble, const std::vector<st
 bool run_members(Model& model, const Ensemble& ensemble, const std::vector<std::uint32_t>& own, const PartFolder& parts,
                  MemberReporter& reporter) {
     EnsembleMaps maps = ensemble.empty_maps();
+    JobRecord job = ensemble.job;
     std::vector<std::uint32_t> done;
     Overhead overhead;
     std::size_t group = 0;
     const auto save = [&] {
         Archive part(parts.own_part(ensemble.has_maps_by_combination() ? std::optional(group + 1) : std::nullopt),
                      part_format, Archive::Mode::write);
-        ensemble.identity.stamp(part);
+        job.stamp(part);
         part.put("members", done);
         part.put_text("warnings", nlohmann::json(reporter.warnings).dump());
         maps.save(part);
@@ -229,6 +231,7 @@ bool run_members(Model& model, const Ensemble& ensemble, const std::vector<std::
                 done.clear();
                 overhead = {};
             }
+            job.add_inputs(result.setup->inputs);
             maps.add(result);
             overhead.add(result.overhead);
             done.push_back(member);

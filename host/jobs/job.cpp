@@ -6,7 +6,6 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
-#include "host/jobs/earlier_parts.hpp"
 #include "host/jobs/ensemble.hpp"
 #include "host/ledger/cautions.hpp"
 #include "host/run_record.hpp"
@@ -16,45 +15,60 @@ namespace {
 
 namespace fs = std::filesystem;
 
-void save_part(const std::string& path, const JobIdentity& identity, const Outcome& outcome, const Overhead& overhead) {
+void save_part(const std::string& path, const JobRecord& job, const Result& result) {
+    const Outcome& outcome = result.outcome;
     Archive part(path, part_format, Archive::Mode::write);
-    identity.stamp(part);
+    job.stamp(part);
+    put_layouts(part, *result.setup);
     part.put("is_done", outcome.is_done);
     part.put("sums", outcome.sums);
     part.put("kept", outcome.kept);
     part.put("voxel_lost_kg_m2", outcome.voxel_lost_kg_m2);
-    put_overhead(part, overhead);
+    put_overhead(part, result.overhead);
     part.commit();
+}
+
+/// A part's work, with its rows put by their names where this release has them.
+Outcome outcome_in(const Archive& part, const PreparedRun& setup, const Request& request) {
+    const SumLayout sum_layout(*setup.plan, summed_rows_in(part, setup));
+    const std::size_t columns = setup.plan->columns.size();
+    const KeptLayout kept_layout(kept_rows_in(part, setup), columns);
+    const std::vector<Fixed> sums = part.get<Fixed>("sums");
+    const std::vector<float> kept = part.get<float>("kept");
+    Outcome outcome(setup, request);
+    const std::array wanted{outcome.is_done.size(), request.year_count * sum_layout.year_size() + 1,
+                            request.map_years.size() * kept_layout.row_count() * columns,
+                            outcome.voxel_lost_kg_m2.size()};
+    outcome.is_done = part.get<std::uint8_t>("is_done");
+    outcome.voxel_lost_kg_m2 = part.get<float>("voxel_lost_kg_m2");
+    if (wanted != std::array{outcome.is_done.size(), sums.size(), kept.size(), outcome.voxel_lost_kg_m2.size()})
+        part.fail_as_damaged("its arrays do not fit these inputs");
+    outcome.sums = setup.sum_layout.taken_from(sum_layout, sums);
+    for (std::size_t map = 0; map < request.map_years.size(); ++map) {
+        for (const column::Row row : setup.kept_layout.rows())
+            std::copy_n(kept.data() + kept_layout.first_of(map, row), columns,
+                        outcome.kept.data() + setup.kept_layout.first_of(map, row));
+    }
+    return outcome;
 }
 
 /// The parts that were on disk, added up.
 struct StoredWork {
-    StoredWork(const std::vector<std::string>& paths, const JobIdentity& identity, const PreparedRun& setup,
+    StoredWork(const std::vector<std::string>& paths, const JobRecord& job, const PreparedRun& setup,
                const Request& request, Reporter& reporter)
         : outcome(setup, request), outdated(outcome.is_done.size()) {
-        std::optional<bool> earlier_holds;
         for (const std::string& path : paths) {
             const Archive part(path, part_format, Archive::Mode::read);
-            identity.check(part, path);
-            Outcome own;
-            own.is_done = part.get<std::uint8_t>("is_done");
-            own.sums = part.get<Fixed>("sums");
-            own.kept = part.get<float>("kept");
-            own.voxel_lost_kg_m2 = part.get<float>("voxel_lost_kg_m2");
-            const bool is_earlier = part.version() < part_format.version;
-            if (is_earlier && !earlier_holds) earlier_holds = earlier_run_holds_for(setup);
-            if (is_earlier && !(earlier_holds == true && widen_earlier_run(own, part.version(), setup, request))) {
-                reporter.note(outdated_part_note(path));
-                own.is_done.resize(outdated.size(), 1);  // peatland that cannot oxidise had no column then
-                std::ranges::transform(outdated, own.is_done, outdated.begin(), std::bit_or<>());
+            job.check(part, path);
+            if (holds_for(part, setup)) {
+                outcome.add(outcome_in(part, setup, request));
+                overhead.add(overhead_in(part));
                 continue;
             }
-            const auto shape = [](const Outcome& of) {
-                return std::array{of.is_done.size(), of.sums.size(), of.kept.size(), of.voxel_lost_kg_m2.size()};
-            };
-            if (shape(own) != shape(outcome)) part.fail_as_damaged("its arrays do not fit these inputs");
-            outcome.add(own);
-            overhead.add(overhead_in(part));
+            reporter.note(outdated_part_note(path));
+            std::vector<std::uint8_t> is_done = part.get<std::uint8_t>("is_done");
+            is_done.resize(outdated.size(), 1);  // other physics may have had fewer columns
+            std::ranges::transform(outdated, is_done, outdated.begin(), std::bit_or<>());
         }
     }
 
@@ -112,14 +126,14 @@ std::optional<Result> run_job(Model& model, const Scenario& scenario, const JobO
     if (writes_outputs) folder.emplace(options.folder);
     const auto setup = model.set_up(scenario, reporter);
     const Request request = Request::of(*setup);
-    const JobIdentity identity("run", setup->scenario, *setup->site.landscape);
+    const JobRecord job("run", setup->scenario, *setup);
     const FileGuard guard("run", setup->files(), options.is_forced);
     if (folder) claim_outputs(setup, request, guard, *folder, reporter);
     const PartFolder parts(options, team, reporter, guard);
     std::optional<StoredWork> earlier;
     std::vector<std::uint8_t> is_done(setup->plan->unit_count());
     if (!parts.earlier_parts().empty())
-        is_done = earlier.emplace(parts.earlier_parts(), identity, *setup, request, reporter).outcome.is_done;
+        is_done = earlier.emplace(parts.earlier_parts(), job, *setup, request, reporter).outcome.is_done;
     if (options.resumes)
         reporter.note(fmt::format("resuming with {} of {} units done.",
                                   std::ranges::count(is_done, 1) + (earlier ? earlier->units_to_do_again().size() : 0),
@@ -130,7 +144,7 @@ std::optional<Result> run_job(Model& model, const Scenario& scenario, const JobO
     const std::vector<std::uint32_t> units = own_share(is_done, options, team);
     const auto is_finished = [&] { return std::ranges::count(result.outcome.is_done, 1) == std::ssize(units); };
     const LoopMeter meter(model.engine());
-    const auto save = [&] { save_part(parts.own_part(), identity, result.outcome, result.overhead); };
+    const auto save = [&] { save_part(parts.own_part(), job, result); };
     const auto interval =
         std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(options.checkpoint_every_s));
     bool is_stopped = false;
@@ -180,20 +194,17 @@ std::optional<Result> merge_shards(Model& model, const std::vector<std::string>&
     RecordingReporter reporter(outer_reporter);
     const auto start = Clock::now();
     const std::vector<std::string> parts = find_parts(folders);
-    const auto text = [&](const char* name) {
-        return Archive(parts.front(), part_format, Archive::Mode::read).get_text(name);
-    };
-    const Scenario scenario = Scenario::from_json(text("scenario"), "/");
+    const auto first_part = [&] { return Archive(parts.front(), part_format, Archive::Mode::read); };
+    const Scenario scenario = JobRecord::scenario_in(first_part());
     OutputFolder folder(out);
-    if (text("kind") == "ensemble") {
+    if (first_part().get_text("kind") == "ensemble") {
         merge_ensemble(model, scenario, parts, folder, reporter, is_forced);
         return std::nullopt;
     }
     const auto setup = model.set_up(scenario, reporter);
     Result result{setup, Request::of(*setup)};
     claim_outputs(setup, result.request, {"run", setup->files(), is_forced}, folder, reporter);
-    StoredWork stored(parts, JobIdentity("run", setup->scenario, *setup->site.landscape), *setup, result.request,
-                      reporter);
+    StoredWork stored(parts, JobRecord("run", setup->scenario, *setup), *setup, result.request, reporter);
     simulate(*setup, result.request, model.engine(), stored.units_to_do_again(), stored.outcome, reporter);
     result.outcome = std::move(stored.outcome);
     result.overhead = stored.overhead;

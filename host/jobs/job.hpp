@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "host/jobs/job_record.hpp"
 #include "host/model.hpp"
 #include "io/files/archive.hpp"
 #include "io/files/file_guard.hpp"
@@ -38,25 +39,9 @@ struct JobOptions {
     bool is_forced = false;  ///< it may replace files that no such job wrote, though no input
 };
 
-inline constexpr ArchiveFormat part_format{"peatvox checkpoint", 3, "Remove it and compute its part again."};
-
 /// A part says what its making took. One without that array counts as none.
 void put_overhead(Archive& part, const Overhead& overhead);
 Overhead overhead_in(const Archive& part);
-
-/// What a job was asked to do: equal identities give equal results.
-struct JobIdentity {
-    JobIdentity(const char* kind, const Scenario& scenario, Landscape& landscape,
-                const std::vector<std::string>& further_files = {});
-
-    void stamp(Archive& part) const;
-    /// Refuses a part of another job, and says what differs.
-    void check(const Archive& part, const std::string& path) const;
-
-    std::string kind;
-    std::string scenario_json;
-    std::string contents_json;  ///< the settings, with checksums in place of paths
-};
 
 /// The folder in which a job keeps finished parts of its work: for resuming, and as a shard's result. Parts never
 /// overlap, since each process writes only what it computed itself.

@@ -3,28 +3,13 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <nlohmann/json.hpp>
 
 #include "host/jobs/job.hpp"
-#include "io/files/checksum.hpp"
 
 namespace peatvox {
 namespace {
 
 namespace fs = std::filesystem;
-using nlohmann::json;
-
-void replace_paths(json& value, Landscape& landscape) {
-    if (value.is_structured()) {
-        for (json& item : value) replace_paths(item, landscape);
-    } else if (value.is_string() && value.get<std::string>().starts_with('/')) {
-        std::string checksums;
-        for (const std::string& match : expand_pattern(value)) {
-            for (const std::string& path : with_sidecars(match)) checksums += current_checksum(path);
-        }
-        value = checksum(checksums);
-    }
-}
 
 /// Parts and members, and their drafts if asked for. The user may keep other files beside them.
 std::vector<std::string> own_files_in(const std::string& folder, bool only_parts) {
@@ -58,35 +43,6 @@ void put_overhead(Archive& part, const Overhead& overhead) {
 
 Overhead overhead_in(const Archive& part) {
     return part.has("overhead") ? Overhead::from_counts(part.get<std::int64_t>("overhead")) : Overhead{};
-}
-
-JobIdentity::JobIdentity(const char* job_kind, const Scenario& scenario, Landscape& landscape,
-                         const std::vector<std::string>& further_files)
-    : kind(job_kind), scenario_json(scenario.given().dump()) {
-    json contents = scenario.given();
-    contents["kind of job"] = kind;
-    if (!further_files.empty()) contents["the members' files"] = further_files;
-    replace_paths(contents, landscape);
-    contents_json = contents.dump();
-}
-
-void JobIdentity::stamp(Archive& part) const {
-    part.put_text("kind", kind);
-    part.put_text("scenario", scenario_json);
-    part.put_text("contents", contents_json);
-}
-
-void JobIdentity::check(const Archive& part, const std::string& path) const {
-    std::set<std::string> changed;
-    for (const json& step : json::diff(json::parse(part.get_text("contents")), json::parse(contents_json))) {
-        const std::string pointer = step["path"];
-        changed.insert(pointer.substr(1, pointer.find('/', 1) - 1));
-    }
-    if (!changed.empty()) {
-        throw InputError(fmt::format(
-            "{}: the inputs have changed since this was written: {}. Restore them, or start again without --resume.",
-            path, fmt::join(changed, ", ")));
-    }
 }
 
 PartFolder::PartFolder(const JobOptions& options, Team& team, Reporter& reporter, const FileGuard& guard)

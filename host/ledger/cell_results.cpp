@@ -1,6 +1,7 @@
 // Result::cell and Result::fill_maps: the ledger, cell by cell.
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include "host/ledger/result.hpp"
@@ -20,10 +21,11 @@ public:
           zones_(plan_.zones()),
           suitability_(setup_.site.overlays->suitability.view()),
           parameters_(setup_.parameters()),
-          column_count_(plan_.columns.size()),
           year_(result.request.map_years[map_index]),
-          kept_rows_(column::kept_row_count(setup_.parameters().extended)),
-          kept_(result.outcome.kept.data() + map_index * kept_rows_ * column_count_) {}
+          kept_rows_(parameters_.kept_rows()) {
+        for (const column::Row row : setup_.kept_layout.rows())
+            kept_[row] = result.outcome.kept.data() + setup_.kept_layout.first_of(map_index, row);
+    }
 
     [[nodiscard]] bool is_mineral(std::size_t cell) const {
         return !plan_.has_columns(cell) && !soils_[cell].is_peatland;
@@ -61,7 +63,7 @@ public:
 
         const std::uint32_t first = plan_.columns_in(cell).first;
         const std::uint32_t end = plan_.columns_in(cell).second;
-        const bool water_goes_alone = first == end || kept(first, column::kept_lost_grades) > 0;
+        const bool water_goes_alone = first == end || kept_[column::lost_grades][first] > 0;
         double land = 0;
         double depth_m = 0;
         for (std::uint32_t column = first; column < end; ++column) {
@@ -147,8 +149,13 @@ private:
         return mix;
     }
 
-    [[nodiscard]] float kept(std::uint32_t column, std::size_t row) const {
-        return kept_[row * column_count_ + column];
+    /// Calls `visit(row)` for each of a set that is known beforehand, so that no loop is left.
+    template <column::RowSet Rows, class Visit>
+    [[gnu::always_inline]] static void for_each_row(Visit visit) {
+        if constexpr (Rows != 0) {
+            visit(std::countr_zero(Rows));
+            for_each_row<(Rows & (Rows - 1))>(visit);
+        }
     }
 
     void describe_ground(std::size_t cell, double land, CellResult& result) const {
@@ -165,23 +172,21 @@ private:
         const PeatAtStart peat = setup_.site.peat_at_start(cell);
         rows[column::peat_grade] = peat.grade;
         rows[column::measured_mm] = peat.measured_mm;
-        PEATVOX_UNROLL
-        for (int row = 0; row < column::first_kept_sinking; ++row) rows[column::kept_row(row)] = kept(column, row);
-        const auto take = [&](int begin, int end) {
-            PEATVOX_UNROLL
-            for (int row = begin; row < end; ++row) drivers_.yearly[row] = rows[row];
-        };
+        using enum column::When;
+        constexpr column::RowSet always_kept = column::kept<always, lost_status, peat_mapped>;
+        for_each_row<always_kept>([&](int row) { rows[row] = kept_[row][column]; });
         scalar::book_wetness(columns, parameters_);
-        take(column::oxidation_t_ha, column::thinning_mm);
-        take(column::flooded_share, column::basic_sums);
         scalar::book_lost_status(columns);
-        take(column::lost_peatland, column::off_peat_mm);
+        const auto take = [&](int row) { drivers_.yearly[row] = rows[row]; };
+        // Maps show the subsidence since the start, and not that of the year.
+        constexpr column::RowSet yearly_subsidence = column::RowSet{1} << column::thinning_mm;
+        for_each_row<(column::summed<always, lost_status, measured> & ~yearly_subsidence)>(take);
         if (mix.marsh > 0) {
             scalar::book_dry_part(columns, parameters_);
-            take(column::dry_share, column::lost_peatland);
+            for_each_row<column::summed<marsh>>(take);
         }
-        for (std::size_t row = column::first_kept_sinking; row < kept_rows_; ++row)
-            result.sunk_m[row - column::first_kept_sinking] += share * kept(column, row);
+        result.sunk_m[0] += share * rows[column::sunk_m];
+        if (kept_rows_ != always_kept) read_further_rows(column, share, result);
         result.lost_peat_m += share * rows[column::lost_peat_m];
         if (share > largest_share_) {
             largest_share_ = share;
@@ -192,6 +197,15 @@ private:
         return rows[column::mean_depth_m];
     }
 
+    /// Those that only some runs keep. A result among them goes to the ledger as it is.
+    void read_further_rows(std::uint32_t column, double share, CellResult& result) {
+        for (column::RowSet rows = kept_rows_ & column::all_summed; rows != 0; rows &= rows - 1)
+            drivers_.yearly[std::countr_zero(rows)] = kept_[std::countr_zero(rows)][column];
+        constexpr std::array processes{column::consolidated_m, column::shrunk_m, column::deep_sunk_m};
+        for (std::size_t at = 0; at < processes.size() && parameters_.extended; ++at)
+            result.sunk_m[at + 1] += share * kept_[processes[at]][column];
+    }
+
     const PreparedRun& setup_;
     const Plan& plan_;
     const Soils& soils_;
@@ -199,10 +213,9 @@ private:
     Zones zones_;
     PerCell<float> suitability_;
     const Parameters& parameters_;
-    std::size_t column_count_;
     int year_;
-    std::size_t kept_rows_;
-    const float* kept_;
+    column::RowSet kept_rows_;
+    std::array<const float*, column::rows> kept_{};  ///< of this map year, by row and then by column
     Drivers drivers_;
     LedgerWeights no_weights_;  ///< copying these is faster than the string instruction with which GCC zeroes them
     double largest_share_ = 0;  ///< of the cell's columns so far

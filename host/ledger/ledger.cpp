@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "base/text.hpp"
 
 namespace peatvox {
@@ -100,7 +102,7 @@ void add_ledger(const LedgerWeights& of, const Drivers& drivers, const Factors& 
 }
 
 std::span<const Quantity> quantities() {
-    static constexpr std::array<Quantity, 17> all{{
+    static constexpr auto all = std::to_array<Quantity>({
         {"area_ha", "ha", "Area.", total<area_ha>},
         {"peat_area_ha", "ha", "Area that is peatland at the start of the year.", total<peat_area_ha>},
         {"oxidation_t_co2", "t CO2/yr", "CO2 from the oxidation of the voxels.", total<oxidation_t_co2>},
@@ -123,8 +125,13 @@ std::span<const Quantity> quantities() {
         {"soil_map_ha", "ha",
          "Area whose column comes from the soil map alone; the rest has GeoTOP. Only where the soil map makes columns.",
          total<soil_map_ha>, false, true},
-    }};
+    });
     return all;
+}
+
+bool is_later_column(std::string_view name) {
+    constexpr std::size_t earlier_count = 17;
+    return std::ranges::count(quantities().subspan(earlier_count), name, &Quantity::name) > 0;
 }
 
 const Quantity& quantity_named(std::string_view name) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <span>
 #include <string_view>
 
@@ -85,10 +86,13 @@ struct Quantity {
     double (*value)(const Amounts&);
     bool needs_processes = false;
     bool needs_soil_columns = false;
+    std::optional<column::Row> needs_row;  ///< it is written only where the run sums this
 };
 /// The first `fixed_quantity_count` are in every table, in this order.
 std::span<const Quantity> quantities();
 inline constexpr std::size_t fixed_quantity_count = 10;
+/// A new column goes after all that a release has. So those that release 1.0 lacked end a table, after `synthetic` too.
+bool is_later_column(std::string_view name);
 const Quantity& quantity_named(std::string_view name);
 
 /// A method's rows of methods.csv.

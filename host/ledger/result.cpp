@@ -137,6 +137,7 @@ std::vector<const Quantity*> Result::table_columns() const {
     std::vector<const Quantity*> columns;
     for (const Quantity& quantity : quantities()) {
         if ((!quantity.needs_processes || has_processes()) &&
+            (!quantity.needs_row || setup->sum_layout.has(*quantity.needs_row)) &&
             (!quantity.needs_soil_columns || setup->site.landscape->subsurface().has_soil_columns))
             columns.push_back(&quantity);
     }
@@ -157,7 +158,9 @@ std::vector<const MapQuantity*> Result::maps() const {
                            setup->site.landscape->subsurface().has_soil_columns};
     std::vector<const MapQuantity*> found;
     for (const MapQuantity& quantity : map_quantities()) {
-        if (is_on[static_cast<int>(quantity.when)]) found.push_back(&quantity);
+        if (is_on[static_cast<int>(quantity.when)] &&
+            (!quantity.needs_row || setup->kept_layout.has(*quantity.needs_row)))
+            found.push_back(&quantity);
     }
     return found;
 }

@@ -34,6 +34,7 @@ struct MapQuantity {
     MapVariable variable;
     std::variant<amount::Name, double (*)(const CellResult&)> source;
     enum class When { always, processes, greenhousepeat, suitability, soil_columns } when = When::always;
+    std::optional<column::Row> needs_row;  ///< it is written only where the run keeps this
 
     [[nodiscard]] double value(const CellResult& cell) const {
         return source.index() == 0 ? cell.amounts[*std::get_if<0>(&source)] : (*std::get_if<1>(&source))(cell);

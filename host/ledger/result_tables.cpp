@@ -36,6 +36,9 @@ public:
           columns_(result.table_columns()),
           methods_(result.table_methods()),
           row_end_(row_end(setup_.output.is_synthetic)) {
+        const auto is_later = [](const Quantity* column) { return is_later_column(column->name); };
+        std::ranges::copy_if(columns_, std::back_inserter(later_columns_), is_later);
+        std::erase_if(columns_, is_later);
         for (const std::string& name : setup_.site.regions->names()) regions_.push_back(csv_text(name) + ',');
         parts_.resize((regions_.size() + regions_per_part - 1) / regions_per_part);
         unwritten_.resize(parts_.size());
@@ -43,11 +46,14 @@ public:
 
     void write_headers() const {
         const std::string end = header_end(setup_.output.is_synthetic);
-        if (sinks_.totals) sinks_.totals("year,region,land_use" + names_of(columns_) + end);
+        const std::string last_names =
+            (setup_.output.is_synthetic ? ",synthetic" : "") + names_of(later_columns_) + '\n';
+        if (sinks_.totals) sinks_.totals("year,region,land_use" + names_of(columns_) + last_names);
         if (sinks_.methods) sinks_.methods("year,region,land_use,method,t_co2,t_ch4,area_ha" + end);
         if (sinks_.summary)
             sinks_.summary(fmt::format("year{},skipped_ha{}{}{}", names_of(fixed()), names_of(further()),
-                                       setup_.drivers.rainfall_deficit_mm.empty() ? "" : ",rainfall_deficit_mm", end));
+                                       setup_.drivers.rainfall_deficit_mm.empty() ? "" : ",rainfall_deficit_mm",
+                                       last_names));
     }
 
     void write_year(int year) {
@@ -67,7 +73,8 @@ public:
         append_values(text, further(), total);
         if (!setup_.drivers.rainfall_deficit_mm.empty())
             append_csv_number(text, setup_.drivers.rainfall_deficit_mm[year]);
-        sinks_.summary(text + row_end_);
+        end_row(text, total);
+        sinks_.summary(text);
     }
 
     /// Those of the latest year.
@@ -88,6 +95,12 @@ private:
     [[nodiscard]] Columns fixed() const { return Columns(columns_).first(fixed_quantity_count); }
     [[nodiscard]] Columns further() const { return Columns(columns_).subspan(fixed_quantity_count); }
 
+    void end_row(std::string& text, const Amounts& amounts) const {
+        if (setup_.output.is_synthetic) text += ",1";
+        if (!later_columns_.empty()) append_values(text, later_columns_, amounts);
+        text += '\n';
+    }
+
     void fill_part(int year, std::size_t number) {
         Part& part = parts_[number];
         part.rows =
@@ -107,7 +120,7 @@ private:
             key.append(year_text).append(regions_[row.region]).append(land_use_names[index_of(row.use)]);
             if (sinks_.totals) {
                 append_values(part.totals += key, columns_, row.amounts);
-                part.totals += row_end_;
+                end_row(part.totals, row.amounts);
             }
             if (sinks_.methods) append_methods(part.methods, key += ',', row.amounts);
         }
@@ -125,7 +138,7 @@ private:
     const Result& result_;
     const PreparedRun& setup_;
     const TableSinks& sinks_;
-    std::vector<const Quantity*> columns_;
+    std::vector<const Quantity*> columns_, later_columns_;
     std::vector<const Method*> methods_;
     std::string row_end_;
     std::vector<std::string> regions_;

@@ -30,7 +30,7 @@ void write_regions(const Result& result, const TextSink& write);
 
 std::string table_text(const Result& result, void (*writer)(const Result&, const TextSink&));
 
-/// Synthetic data says so in a last column.
+/// Synthetic data says so in a column after all those of release 1.0.
 inline const char* header_end(bool is_synthetic) {
     return is_synthetic ? ",synthetic\n" : "\n";
 }

@@ -8,6 +8,7 @@
 #include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "host/site/atlantis_forcing.hpp"
+#include "host/site/cell_maps.hpp"
 #include "host/site/position.hpp"
 #include "io/scenario/keys.hpp"
 #include "model/batch.hpp"
@@ -121,6 +122,15 @@ void assign_stations(Water& water, const Cells& cells, Reporter& reporter) {
         });
         water.nearest_station.push_back(nearest - water.stations->begin());
     }
+}
+
+template <class Visit>
+void for_each_field(Visit visit) {
+    for_each_map(water_maps, [&]<class Member>(const CellMap<WaterCells, Member>& map) {
+        if constexpr (std::is_same_v<Member, PerCell<float>>) {
+            if (map.field != nullptr) visit(map.member, map.field);
+        }
+    });
 }
 
 /// Reads the fields of a Water, and collects the faults of them all.
@@ -251,24 +261,17 @@ WaterCells Water::view(const Subsurface& subsurface) const {
     const auto resistance = [&](int kind) {
         return resistances[kind] ? resistances[kind]->view() : PerCell<float>{nullptr, NAN};
     };
-    return {.first_level_m = first_level_m.view(),
-            .second_level_m = second_level_m.view(),
-            .spacing_m = spacing_m.view(),
-            .seepage_mm_day = seepage_mm_day.view(),
-            .infiltration = infiltration.view(),
-            .pressure_depth_m = pressure_depth_m.view(),
-            .raise_m = raise_m.view(),
-            .indexation = yearly.indexation.empty() ? indexation.view() : PerCell<float>{},
-            .drought_drop_m = drought_drop_m.view(),
-            .fill_m = fill_m.view(),
-            .deep_mm = deep_mm.view(),
-            .no_oxidation_m = per_cell(subsurface.no_oxidation_m, NAN),
-            .no_shrinkage_m = per_cell(subsurface.no_shrinkage_m, 0),
-            .entry_days = resistance(0),
-            .transmissivity_m2_day = resistance(1),
-            .drain_days = resistance(2),
-            .level_area = per_cell(level_areas, no_index),
-            .station = per_cell(nearest_station, 0)};
+    WaterCells cells{.no_oxidation_m = per_cell(subsurface.no_oxidation_m, NAN),
+                     .no_shrinkage_m = per_cell(subsurface.no_shrinkage_m, 0),
+                     .entry_days = resistance(0),
+                     .transmissivity_m2_day = resistance(1),
+                     .drain_days = resistance(2),
+                     .level_area = per_cell(level_areas, no_index),
+                     .station = per_cell(nearest_station, 0)};
+    for_each_field(
+        [&](PerCell<float> WaterCells::*member, Field Water::*field) { cells.*member = (this->*field).view(); });
+    if (!yearly.indexation.empty()) cells.indexation = {};
+    return cells;
 }
 
 Water::Water(const WaterSettings& settings, Landscape& landscape, const Soils& soils,
@@ -300,9 +303,9 @@ Water::Water(const WaterSettings& settings, Landscape& landscape, const Soils& s
 
 void Water::find_cells_with_data(std::size_t cell_count) {
     has_data_.assign(cell_count, 1);
-    std::vector<const Field*> fields{&first_level_m, &second_level_m, &spacing_m,       &seepage_mm_day,
-                                     &infiltration,  &raise_m,        &indexation,      &drought_drop_m,
-                                     &fill_m,        &deep_mm,        &pressure_depth_m};
+    std::vector<const Field*> fields;
+    for_each_field(
+        [&](PerCell<float> WaterCells::* /*member*/, Field Water::*field) { fields.push_back(&(this->*field)); });
     for (const std::optional<Field>& field : resistances) {
         if (field) fields.push_back(&*field);
     }

@@ -78,6 +78,8 @@ public:
             }
             for (std::size_t row = 0; row < table.rows(); ++row) rows_.try_emplace(table.key(row));
         }
+        earlier_count_ =
+            std::ranges::stable_partition(columns_, std::not_fn(is_later_column)).begin() - columns_.begin();
         for (auto& [key, number] : rows_) {
             number = labels_.size();
             const auto& [year, region, use] = key;
@@ -112,14 +114,20 @@ public:
 private:
     [[nodiscard]] std::string header(const char* before, const char* after) const {
         std::string text = fmt::format("{}{}{}", before, name_ == "summary" ? "year" : "year,region,land_use", after);
-        for (const std::string& column : columns_) text += ',' + column;
-        return text + header_end(is_synthetic_);
+        for (std::size_t column = 0; column <= columns_.size(); ++column) {
+            if (is_synthetic_ && column == earlier_count_) text += ",synthetic";
+            text += column < columns_.size() ? ',' + columns_[column] : "\n";
+        }
+        return text;
     }
 
     [[nodiscard]] std::string line(std::string text, const double* values) const {
-        for (std::size_t column = 0; column < columns_.size(); ++column)
-            text += ',' + (std::isnan(values[column]) ? "" : csv_number(values[column]));
-        return text + row_end(is_synthetic_);
+        for (std::size_t column = 0; column <= columns_.size(); ++column) {
+            if (is_synthetic_ && column == earlier_count_) text += ",1";
+            text +=
+                column == columns_.size() ? "\n" : ',' + (std::isnan(values[column]) ? "" : csv_number(values[column]));
+        }
+        return text;
     }
 
     void write_members(const std::string& path, const std::string& scratch_path, Reporter& reporter) const {
@@ -194,6 +202,7 @@ private:
     const std::function<std::string(std::size_t)>& member_path_;
     bool is_synthetic_, is_dutch_;
     std::vector<std::string> columns_, labels_;
+    std::size_t earlier_count_ = 0;  ///< of the columns before `synthetic`
     std::map<MemberTable::Key, std::size_t> rows_;
 };
 

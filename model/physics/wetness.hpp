@@ -6,24 +6,19 @@ PEATVOX_FUNCTION Real dry_share_at(Real mean_depth_m, const Parameters& p) {
     return clamp01((mean_depth_m - Real(p.damp_depth_m)) * Real(1 / (p.dry_depth_m - p.damp_depth_m)));
 }
 
-/// Writes the four rows from `column::flooded_share` on, which are zero outside peatland.
-template <class Real>
-PEATVOX_FUNCTION void store_wetness(Real mean_depth_m, Real is_peatland, float* rows, std::ptrdiff_t stride,
-                                    const Parameters& p) {
-    const Real to_damp = clamp01(mean_depth_m * Real(1 / p.damp_depth_m));
-    const Real to_dry = dry_share_at(mean_depth_m, p);
-    const float slack_m = 1e-6F;  // a depth of exactly 0.3 or 0.8 m must not pass by rounding
-    store(is_peatland * (Real(1) - to_damp), rows);
-    store(is_peatland * mul_add(to_damp, Real(p.damp_n2o_share), to_dry * Real(1 - p.damp_n2o_share)), rows + stride);
-    store(select(mean_depth_m > Real(p.drained_depth_m + slack_m), is_peatland, Real(0)), rows + 2 * stride);
-    store(select(mean_depth_m > Real(calibrated_depth_m + slack_m), is_peatland, Real(0)), rows + 3 * stride);
-}
-
+/// All but the last are zero outside peatland.
 template <class Real>
 PEATVOX_FUNCTION void book_wetness(ColumnLanes<Real> columns, const Parameters& p) {
     const Real mean_depth_m = columns[column::mean_depth_m];
-    store_wetness(mean_depth_m, is_peatland(columns), columns.first + column::flooded_share * column_stride,
-                  column_stride, p);
+    const Real peatland = is_peatland(columns);
+    const Real to_damp = clamp01(mean_depth_m * Real(1 / p.damp_depth_m));
+    const Real to_dry = dry_share_at(mean_depth_m, p);
+    const float slack_m = 1e-6F;  // a depth of exactly 0.3 or 0.8 m must not pass by rounding
+    columns.set(column::flooded_share, peatland * (Real(1) - to_damp));
+    columns.set(column::n2o_share,
+                peatland * mul_add(to_damp, Real(p.damp_n2o_share), to_dry * Real(1 - p.damp_n2o_share)));
+    columns.set(column::is_drained, select(mean_depth_m > Real(p.drained_depth_m + slack_m), peatland, Real(0)));
+    columns.set(column::is_extrapolated, select(mean_depth_m > Real(calibrated_depth_m + slack_m), peatland, Real(0)));
     columns.set(column::is_under_water, select(mean_depth_m < Real(under_water_depth_m), Real(1), Real(0)));
 }
 

@@ -123,7 +123,9 @@ PEATVOX_FUNCTION void advance_year(const ColumnMemory& memory, const ForcingView
     follow_peatland<Real, Extended>(memory, year_index, p);
     if (year.is_submerged) {
         PEATVOX_UNROLL
-        for (int row = 0; row <= column::shallowest_m; ++row) columns.set(row, Real(0));
+        for (int row = 0; row < column::all_sums; ++row) columns.set(row, Real(0));
+        columns.set(column::mean_depth_m, Real(0));
+        columns.set(column::shallowest_m, Real(0));
         return;
     }
     const Movements<Real> moved = move_levels(columns, memory.yearly, year, year_index);

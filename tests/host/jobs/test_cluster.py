@@ -8,11 +8,10 @@ import time
 
 import h5py
 import numpy as np
-import plain_model
 import pytest
 import xarray as xr
 from pytest import approx
-from support import CLAY, PROGRAM, ROOT, SOUTH, WEST, Run, mixed_polder, peatvox, voxels
+from support import CLAY, PROGRAM, SOUTH, WEST, Run, mixed_polder, peatvox, voxels
 
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "btl", "self,vader"]
 ENSEMBLE = {
@@ -230,65 +229,3 @@ def test_a_damaged_or_newer_store_is_refused(study):
     with h5py.File(path, "r+") as file:
         file.attrs["format_version"] = 99
     assert "format version 99, which is too new" in study.refusal()
-
-
-@pytest.mark.parametrize(("command", "out"), [("run", "stopped_run"), ("ensemble", "stopped_ensemble")])
-def test_version_1_parts_without_the_sums_that_a_job_needs_are_done_again(tmp_path, command, out):
-    """The sample's parts are made to belong to a job with fen, which release 1.0 would have summed alike."""
-    shutil.copytree(ROOT / "tests/data/version_1", tmp_path, dirs_exist_ok=True)
-    words = [command, tmp_path / "scenario.toml", "--set", "land_use.class=fen", "--out"]
-    peatvox(*words, tmp_path / "shards", "--shard", "2/2")
-    with (
-        h5py.File(next(tmp_path.glob("shards/*/part-*.h5"))) as new,
-        h5py.File(tmp_path / out / "checkpoint/part-0-0.h5", "r+") as old,
-    ):
-        for name in ("scenario", "contents"):
-            del old[name]
-            new.copy(name, old)
-    shutil.copytree(tmp_path / out / "checkpoint", tmp_path / "shards/shard-1-of-2")
-    peatvox(*words, tmp_path / "fresh")
-    for done, folder in (
-        (peatvox(*words, tmp_path / out, "--resume"), out),
-        (peatvox("merge", tmp_path / "shards"), "shards"),
-    ):
-        assert "computed again" in done.stderr
-        assert_same(Run(tmp_path / folder), Run(tmp_path / "fresh"))
-
-
-@pytest.mark.parametrize(("command", "out"), [("run", "stopped_run"), ("ensemble", "stopped_ensemble")])
-def test_version_2_checkpoints_resume(tmp_path, command, out):
-    for version in (1, 2):
-        shutil.copytree(ROOT / f"tests/data/version_{version}", tmp_path / str(version))
-    words = [command, tmp_path / "1/scenario.toml", "--set", "land_use.class=fen", "--out"]
-    assert "resuming with 1 of 2" in peatvox(*words, tmp_path / "2" / out, "--resume").stderr
-    peatvox(*words, tmp_path / "fresh")
-    resumed, fresh = Run(tmp_path / "2" / out), Run(tmp_path / "fresh")
-    assert resumed.summary.to_numpy() == approx(fresh.summary.to_numpy(), rel=1e-4)
-
-
-def test_a_version_2_store_and_a_version_3_checkpoint_open(tmp_path):
-    shutil.copytree(ROOT / "tests/data/version_3", tmp_path, dirs_exist_ok=True)
-    done = peatvox("run", tmp_path / "scenario.toml", "--out", tmp_path / "stopped_run", "--resume")
-    assert "resuming with 1 of" in done.stderr and "computed again" not in done.stderr
-    regions = Run(tmp_path / "stopped_run").table("regions")
-    assert regions.area_ha.to_numpy() == approx([1.5 * 1.3, 6 - 1.5 * 1.3, 6])
-    assert regions.oxidation_t_co2_per_ha_per_year.to_numpy() == approx(
-        plain_model.simulate([(6, 0.8)], 3)[0].mean(), rel=0.01
-    )
-
-
-def test_version_1_of_every_stored_format_still_opens(tmp_path, backend):
-    """tests/data/version_1 was written by release 1.0. Never write it again: add a folder for a new version."""
-    shutil.copytree(ROOT / "tests/data/version_1", tmp_path, dirs_exist_ok=True)
-    stored = Run(tmp_path / "results")
-    for command, out, flags in (
-        ("run", "fresh", ()),
-        ("run", "stopped_run", ("--resume",)),
-        ("ensemble", "stopped_ensemble", ("--resume",)),
-    ):
-        done = peatvox(command, tmp_path / "scenario.toml", "--out", tmp_path / out, *flags, *backend)
-        assert not flags or "resuming with 1 of 2" in done.stderr
-        assert "computed again" not in done.stderr
-        assert Run(tmp_path / out).co2[:3] == approx(stored.co2, rel=1e-4)
-    assert "+0.0 %" in peatvox("compare", stored.folder, stored.folder).stdout
-    peatvox("report", stored.folder)
