@@ -27,7 +27,8 @@ enum Row : int {
     lost_thick_peat,
     lost_measured_area,
     lost_measured_mm,
-    off_peat_mm,  ///< the subsidence of a column that is no peatland
+    off_peat_mm,      ///< the subsidence of a column that is no peatland
+    summer_supply_m,  ///< the water that it draws from ditches and drains from April to September
     // State
     mean_depth_m,
     shallowest_m,
@@ -110,6 +111,7 @@ inline constexpr NamedRow summed_rows[] = {
     {lost_measured_area, "lost_measured_area", When::measured},
     {lost_measured_mm, "lost_measured_mm", When::measured},
     {off_peat_mm, "off_peat_mm", When::off_peat},
+    {summer_supply_m, "summer_supply_m", When::ditch, true},
 };
 
 /// What a map year keeps of each column. The ledger works the other results out from these.

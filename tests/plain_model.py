@@ -101,3 +101,19 @@ def simulate(
         sunk += (sum(parts) + deep_mm) / 1000
         found.append((loss.sum() * 0.55 * 44 / 12 * 10, *parts))
     return np.array(found).T
+
+
+def ditch_year(days, water, summer=0.5, winter=0.6, spacing=60, drains="none", pressure=0.2, seepage_mm=0):
+    """One year of a weather table, from a water depth. Gives the daily depths, and the m3/ha that summer draws."""
+    ditch_days, depths, supply = 105 + spacing**2 / 15, [], 0
+    for day in days.itertuples():
+        is_summer = 4 <= day.date.month <= 9
+        level = summer if is_summer else winter
+        sources = [(level, ditch_days)] + [(pressure if drains == "pressure" else level, 150)] * (drains != "none")
+        resistance = 1 / sum(1 / own for _, own in sources)
+        demand = (min(max((1.4 - water) / 0.6, 0), 1) * day.evaporation_mm - day.rain_mm - seepage_mm) / 1000
+        balance = resistance * (sum(depth / own for depth, own in sources) + demand)
+        water = max(0, balance + (water - balance) * np.exp(-1 / (0.15 * resistance)))
+        depths.append(water)
+        supply += is_summer * 1e4 * sum((water - depth) / own for depth, own in sources)
+    return np.array(depths), supply

@@ -92,6 +92,8 @@ void add_other_methods(const LedgerWeights& of, const Drivers& drivers, const Fa
     amounts[soil_map_ha] += of.area * drivers.still[unchanging::soil_map_area];
     amounts[peat_area_ha] += of.area * peatland_ha(drivers);
     amounts[extrapolated_ha] += of.land * drivers.yearly[column::is_extrapolated];
+    constexpr double m2_per_ha = 1e4;
+    amounts[summer_supply_m3] += of.land * m2_per_ha * drivers.yearly[column::summer_supply_m];
     add_gases(of, drivers, factors, amounts);
     add_other_methods(of, drivers, factors, amounts);
 }
@@ -125,6 +127,10 @@ std::span<const Quantity> quantities() {
         {"soil_map_ha", "ha",
          "Area whose column comes from the soil map alone; the rest has GeoTOP. Only where the soil map makes columns.",
          total<soil_map_ha>, false, true},
+        {"summer_supply_m3", "m³/yr",
+         "Water that land with organic soil draws from ditches and drains from April to September; negative where it "
+         "drains. Only in `ditch` mode.",
+         total<summer_supply_m3>, false, false, column::summer_supply_m},
     });
     return all;
 }

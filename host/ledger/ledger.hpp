@@ -41,6 +41,7 @@ enum Name : int {
     ipcc2013_ha,
     soil_map_ha,
     peat_subsidence_mm,
+    summer_supply_m3,
     count,
 };
 }  // namespace amount

@@ -73,6 +73,12 @@ struct Reservoir {
         winter_rest_m = mul_add(pressure_weight, pressure_m - winter_m, winter_m) - seepage_m;
     }
 
+    /// (w - level) / resistance, from the ditches and the drains together. The rest lies above their level by the
+    /// seepage.
+    [[nodiscard]] PEATVOX_FUNCTION Real summer_supply_m_day(Real water_m, ColumnLanes<Real> columns) const {
+        return (water_m - summer_rest_m) * response * per_gain_days - columns[column::seepage_m_day];
+    }
+
     Real depth_m;
     Real response;  ///< 1 - memory
     Real gain_days, per_gain_days;
@@ -193,9 +199,14 @@ PEATVOX_STAGE void ditch_water(ColumnLanes<Real> columns, Real lift_m, const Yea
     for (int season = 0, span = 0; season < 3; ++season) {
         DailyBalance<Real> balance(reservoir, season == 1 ? reservoir.summer_rest_m : reservoir.winter_rest_m,
                                    forcing.parameters);
-        for (const int end = span + (season == 1 ? 2 : 1) * spans_per_year / 4; span < end; ++span)
-            book_span(columns, span, weather.periods[span * periods_per_span].span_share, balance.run(weather, span),
-                      exposure);
+        if (season == 1) columns.set(column::summer_supply_m, Real(0));
+        for (const int end = span + (season == 1 ? 2 : 1) * spans_per_year / 4; span < end; ++span) {
+            const SpanWater<Real> water = balance.run(weather, span);
+            book_span(columns, span, weather.periods[span * periods_per_span].span_share, water, exposure);
+            if (season == 1)
+                columns.add(column::summer_supply_m, reservoir.summer_supply_m_day(water.mean_m, columns) *
+                                                         Real(static_cast<float>(span_days(span, 365))));
+        }
         reservoir.depth_m = balance.depth_m();
     }
     columns.set(column::water_depth_m, reservoir.depth_m);

@@ -1,0 +1,45 @@
+import plain_model
+import pytest
+from pytest import approx
+from support import daily_weather
+
+FIELDS = [
+    {},
+    {"drains": "passive", "summer": 0.3, "spacing": 30},
+    {"drains": "pressure", "pressure": 0.1, "seepage_mm": -0.5},
+    {"summer": 1.1, "winter": 1.2, "spacing": 120},
+    {"summer": -0.1, "winter": 0},
+    {"seepage_mm": 3},
+]
+KEYS = {
+    "summer": "summer_depth_m",
+    "winter": "winter_depth_m",
+    "spacing": "ditch_spacing_m",
+    "drains": "infiltration",
+    "pressure": "pressure_depth_m",
+    "seepage_mm": "seepage_mm_day",
+}
+
+
+@pytest.mark.parametrize("field", FIELDS, ids=str)
+def test_it_is_the_sum_of_the_daily_flows(study, backend, field):
+    study.peat().ditches().weather(rain_mm=1.6)
+    run = study.run(
+        *backend, ditches__share=0.1, **{f"groundwater__{KEYS[key]}": value for key, value in field.items()}
+    )
+    days, depths, expected = daily_weather((2025, 2027), 1.6), [max(field.get("winter", 0.6), 0)], []
+    for _, year in days.groupby(days.date.dt.year):
+        depths, supply = plain_model.ditch_year(year, depths[-1], **field)
+        expected.append(supply * 6 * 0.9)
+    assert run.summary.summer_supply_m3.to_numpy() == approx(expected, rel=0.03)
+    assert "seepage_mm" not in field or (run.summary.summer_supply_m3.max() < 0) == (field["seepage_mm"] > 0)
+
+
+@pytest.mark.parametrize("command", ["run", "ensemble"])
+def test_its_column_comes_after_all_others_and_only_with_ditches(study, command):
+    study.peat().set(synthetic=True, ensemble__sweep={"oxidation.q10": [2, 3]})
+    assert "summer_supply_m3" not in study.run(command=command).summary
+    run = study.ditches().run(command=command)
+    for table in (run.totals, run.summary):
+        assert list(table)[-2:] == ["synthetic", "summer_supply_m3"]
+        assert (table.synthetic == 1).all()
