@@ -1,4 +1,4 @@
-peatvox_folder(app/report USES host/studies LINKS ${json})
+peatvox_folder(app/report USES host/studies host/report LINKS ${json})
 peatvox_folder(app/server USES app/report LINKS PkgConfig::HTTPLIB Threads::Threads ${json})
 peatvox_folder(app/cli COLD USES app/server host/jobs host/calibration host/demo LINKS CLI11::CLI11 ${json})
 if(MPI_CXX_FOUND)
@@ -13,6 +13,7 @@ target_link_libraries(peatvox PRIVATE peatvox::peatvox)
 peatvox_link_folders(peatvox)
 
 file(GLOB web_files CONFIGURE_DEPENDS web/*)
+list(FILTER web_files EXCLUDE REGEX texts.json)  # the library has it
 foreach(file ${web_files})
   get_filename_component(name ${file} NAME)
   string(REPLACE . _ name ${name})

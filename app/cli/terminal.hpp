@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "app/report/readable.hpp"
 #include "host/ledger/result.hpp"
+#include "host/report/readable.hpp"
 
 namespace peatvox {
 

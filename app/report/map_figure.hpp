@@ -1,8 +1,8 @@
 #pragma once
 
 #include "app/report/atlas.hpp"
-#include "app/report/colour_scale.hpp"
-#include "app/report/words.hpp"
+#include "host/report/colour_scale.hpp"
+#include "host/report/words.hpp"
 #include "io/maps/raster.hpp"
 #include "io/results/stored_results.hpp"
 

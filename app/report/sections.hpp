@@ -2,9 +2,9 @@
 
 #include <span>
 
-#include "app/report/html.hpp"
 #include "app/report/report.hpp"
 #include "app/report/subject.hpp"
+#include "host/report/html.hpp"
 
 namespace peatvox {
 

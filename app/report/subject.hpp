@@ -1,7 +1,7 @@
 #pragma once
 
-#include "app/report/charts.hpp"
 #include "app/report/map_figure.hpp"
+#include "host/report/charts.hpp"
 #include "io/files/netcdf_file.hpp"
 #include "io/results/stored_results.hpp"
 

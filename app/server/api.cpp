@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "app/report/words.hpp"
 #include "host/ledger/inspection.hpp"
 #include "host/ledger/outputs.hpp"
 #include "host/ledger/result_tables.hpp"
+#include "host/report/words.hpp"
 #include "host/studies/solver.hpp"
 
 namespace peatvox {

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "app/report/atlas.hpp"
-#include "app/report/colour_scale.hpp"
 #include "app/server/what_if.hpp"
 #include "host/model.hpp"
+#include "host/report/colour_scale.hpp"
 
 namespace peatvox {
 

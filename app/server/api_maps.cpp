@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "app/report/words.hpp"
 #include "app/server/api.hpp"
 #include "base/parallel.hpp"
 #include "host/ledger/outputs.hpp"
+#include "host/report/words.hpp"
 
 namespace peatvox {
 namespace {

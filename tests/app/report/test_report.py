@@ -92,7 +92,10 @@ def test_both_languages_have_every_text_with_the_same_places():
         if len({frozenset(re.findall(r"\{\d\}", text)) for text in texts}) != 1 or len(texts) != 2
     ]
     sources = "".join(
-        path.read_text() for path in (ROOT / "app").rglob("*.*") if path.suffix != ".json" and "cli" not in path.parts
+        path.read_text()
+        for folder in ("app", "host/report")
+        for path in (ROOT / folder).rglob("*.*")
+        if path.suffix != ".json" and "cli" not in path.parts
     )
     groups = "|".join({key.partition(".")[0] for key in TEXTS})
     named = set(re.findall(rf'"((?:{groups})\.(?!csv|json|gpkg|png|tif)[a-z_0-9.]*[a-z0-9])"', sources)) - {

@@ -1,12 +1,12 @@
-#include "app/report/charts.hpp"
+#include "host/report/charts.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "app/report/colour_scale.hpp"
 #include "base/text.hpp"
+#include "host/report/colour_scale.hpp"
 
 namespace peatvox {
 namespace {

@@ -1,4 +1,4 @@
-#include "app/report/colour_scale.hpp"
+#include "host/report/colour_scale.hpp"
 
 #include <fmt/core.h>
 

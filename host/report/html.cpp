@@ -1,4 +1,4 @@
-#include "app/report/html.hpp"
+#include "host/report/html.hpp"
 
 #include <fmt/core.h>
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "app/report/words.hpp"
+#include "host/report/words.hpp"
 
 namespace peatvox {
 

@@ -1,4 +1,4 @@
-#include "app/report/words.hpp"
+#include "host/report/words.hpp"
 
 #include <algorithm>
 #include <cmath>

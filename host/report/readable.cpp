@@ -1,4 +1,4 @@
-#include "app/report/readable.hpp"
+#include "host/report/readable.hpp"
 
 #include <fmt/core.h>
 

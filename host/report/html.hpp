@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "app/report/readable.hpp"
 #include "base/text.hpp"
+#include "host/report/readable.hpp"
 
 namespace peatvox {
 
