@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(peatvox VERSION 1.0.0 DESCRIPTION "Voxel model of peat oxidation, subsidence and greenhouse gases" LANGUAGES CXX)
+project(peatvox VERSION 1.2.0 DESCRIPTION "Voxel model of peat oxidation, subsidence and greenhouse gases" LANGUAGES CXX)
 
 option(PEATVOX_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(PEATVOX_ALL_GPUS "Compile for every GPU generation, as a package should" "${SKBUILD}")
@@ -72,6 +72,12 @@ peatvox_folder(host/demo USES io/subsurface io/results LINKS ${json})
 include(cmake/Backends.cmake)
 
 target_compile_definitions(peatvox_base PRIVATE PEATVOX_VERSION="${PROJECT_VERSION}")
+set(commit_source ${PROJECT_BINARY_DIR}/embedded/commit.cpp)
+add_custom_target(peatvox_commit BYPRODUCTS ${commit_source} VERBATIM
+  COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DOUTPUT=${commit_source} -P ${PROJECT_SOURCE_DIR}/cmake/Commit.cmake)
+target_sources(peatvox_base PRIVATE ${commit_source})
+set_source_files_properties(${commit_source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+add_dependencies(peatvox_base peatvox_commit)
 if(PEATVOX_XXHASH_DISPATCH)
   target_compile_definitions(peatvox_io_files PRIVATE PEATVOX_XXHASH_DISPATCH)
 endif()

@@ -3,5 +3,7 @@
 namespace peatvox {
 
 const char* version();
+/// That it was built from, with "+changes" if the sources differed from it. Empty where that is not known.
+const char* commit();
 
 }  // namespace peatvox

@@ -23,6 +23,7 @@ json inputs_json(const InputRecord& record, const std::vector<std::string>& name
 json describe_run(const PreparedRun& setup, const Model& model, int ranks) {
     return {{"format_version", results_format_version},
             {"version", version()},
+            {"commit", *commit() != 0 ? json(commit()) : json()},
             {"kind", "run"},
             {"title", marked_title(setup.output)},
             {"synthetic", setup.output.is_synthetic},

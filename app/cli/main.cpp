@@ -17,7 +17,8 @@ using Command = void (*)(const Context&);
 class CommandLine {
 public:
     CommandLine() {
-        app.set_version_flag("--version", std::string("peatvox ") + version());
+        app.set_version_flag("--version", std::string("peatvox ") + version() +
+                                              (*commit() != 0 ? std::string(" (commit ") + commit() + ")" : ""));
         app.require_subcommand(1);
         add_runs();
         add_analyses();

@@ -118,3 +118,13 @@ def test_tutorial_commands_run(tmp_path):
         words, numbers = parts(line)
         assert (words, pytest.approx(numbers, rel=4e-3)) in lines, line
     assert Run(tmp_path / "wetter").co2[-1] < Run(tmp_path / "now").co2[-1]
+
+
+def test_the_version_and_commit_are_printed_and_recorded(study):
+    record = study.peat().run().record
+    assert record["version"] == "1.2.0"
+    assert (
+        peatvox("--version").stdout
+        == "peatvox 1.2.0" + (f" (commit {record['commit']})" if record["commit"] else "") + "\n"
+    )
+    assert not (ROOT / ".git").exists() or re.fullmatch(r"[0-9a-f]{7,}(\+changes)?", record["commit"])
