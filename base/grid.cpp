@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "base/diagnostics.hpp"
+#include "base/expect.hpp"
 #include "base/large_array.hpp"
 #include "base/limits.hpp"
 #include "base/parallel.hpp"
@@ -139,18 +140,22 @@ std::vector<Grid> tiles_of(const Grid& grid, int columns, int rows) {
     return tiles;
 }
 
+Box box_around(const std::vector<Point>& points) {
+    PEATVOX_EXPECT(!points.empty());
+    const auto along_x = std::ranges::minmax(points, {}, &Point::x_m);
+    const auto along_y = std::ranges::minmax(points, {}, &Point::y_m);
+    return {along_x.min.x_m, along_y.min.y_m, along_x.max.x_m, along_y.max.y_m};
+}
+
 std::vector<std::uint8_t> cells_within(const Cells& cells, const std::vector<Point>& ring) {
-    const auto along_x = std::ranges::minmax(ring, {}, &Point::x_m);
-    const auto along_y = std::ranges::minmax(ring, {}, &Point::y_m);
+    const Box box = box_around(ring);
     std::vector<std::uint8_t> is_within(cells.size());
     parallel_ranges(cells.size(), [&](std::size_t begin, std::size_t end) {
         const double slack_m = cells.grid().cell_m;
-        if (cells.centre(begin).y_m > along_y.max.y_m + slack_m ||
-            cells.centre(end - 1).y_m < along_y.min.y_m - slack_m)
-            return;
+        if (cells.centre(begin).y_m > box[3] + slack_m || cells.centre(end - 1).y_m < box[1] - slack_m) return;
         for (std::size_t cell = begin; cell < end; ++cell) {
             const Point at = cells.centre(cell);
-            is_within[cell] = at.x_m >= along_x.min.x_m && at.x_m <= along_x.max.x_m && is_inside(at, ring) ? 1 : 0;
+            is_within[cell] = at.x_m >= box[0] && at.x_m <= box[2] && is_inside(at, ring) ? 1 : 0;
         }
     });
     return is_within;

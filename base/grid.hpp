@@ -105,4 +105,6 @@ bool is_inside(Point point, const std::vector<Point>& ring);
 /// 1 for each cell whose centre is.
 std::vector<std::uint8_t> cells_within(const Cells& cells, const std::vector<Point>& ring);
 
+Box box_around(const std::vector<Point>& points);
+
 }  // namespace peatvox

@@ -29,19 +29,6 @@ Rings clipped(const Rings& polygon, int axis, double line, double side) {
     return part;
 }
 
-double area_of(const Rings& polygon) {
-    double area = 0;
-    for (const std::vector<Point>& ring : polygon) {
-        double twice = 0;
-        for (std::size_t index = 0; index < ring.size(); ++index) {
-            const Point from = ring[index == 0 ? ring.size() - 1 : index - 1];
-            twice += (from.x_m - ring[index].x_m) * (from.y_m + ring[index].y_m - 2 * ring[0].y_m);
-        }
-        area += (&ring == polygon.data() ? 1 : -1) * std::abs(twice) / 2;
-    }
-    return area;
-}
-
 /// The middle of the widest stretch inside, on some lines from west to east.
 Point inner_point(const Rings& polygon) {
     constexpr std::size_t lines = 7;
@@ -125,6 +112,19 @@ void for_each_overlap(const Rings& polygon, const Grid& grid, const std::functio
     visit_overlaps(in_cells, cells, [&](int column, int row, double share, Point inner) {
         visit({column, row, share, {grid.west_m + inner.x_m * grid.cell_m, grid.south_m + inner.y_m * grid.cell_m}});
     });
+}
+
+double area_of(const Rings& polygon) {
+    double area = 0;
+    for (const std::vector<Point>& ring : polygon) {
+        double twice = 0;
+        for (std::size_t index = 0; index < ring.size(); ++index) {
+            const Point from = ring[index == 0 ? ring.size() - 1 : index - 1];
+            twice += (from.x_m - ring[index].x_m) * (from.y_m + ring[index].y_m - 2 * ring[0].y_m);
+        }
+        area += (&ring == polygon.data() ? 1 : -1) * std::abs(twice) / 2;
+    }
+    return area;
 }
 
 }  // namespace peatvox

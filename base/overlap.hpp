@@ -10,6 +10,9 @@ namespace peatvox {
 /// An outline, and then its holes.
 using Rings = std::vector<std::vector<Point>>;
 
+/// Without its holes, in the square of its coordinates' unit.
+double area_of(const Rings& polygon);
+
 /// The part of a polygon that lies in one cell.
 struct Overlap {
     int column, row;

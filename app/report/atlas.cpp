@@ -10,19 +10,6 @@ bool meet(const Box& a, const Box& b) {
     return a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
 }
 
-Box box_of(const std::vector<Point>& ring) {
-    const auto along_x = std::ranges::minmax(ring, {}, &Point::x_m);
-    const auto along_y = std::ranges::minmax(ring, {}, &Point::y_m);
-    return {along_x.min.x_m, along_y.min.y_m, along_x.max.x_m, along_y.max.y_m};
-}
-
-double enclosed_m2(const std::vector<Point>& ring) {
-    double twice = 0;
-    for (std::size_t at = 1; at < ring.size(); ++at)
-        twice += (ring[at].x_m - ring[at - 1].x_m) * (ring[at].y_m + ring[at - 1].y_m);
-    return std::abs(twice) / 2;
-}
-
 /// A bit for each side of the view that the point lies beyond.
 unsigned sides_beyond(Point point, const Box& view) {
     return (point.x_m < view[0] ? 1U : 0U) | (point.y_m < view[1] ? 2U : 0U) | (point.x_m > view[2] ? 4U : 0U) |
@@ -34,10 +21,10 @@ unsigned sides_beyond(Point point, const Box& view) {
 Atlas::Atlas(std::map<std::string, std::vector<Rings>>&& polygons) {
     for (auto& [name, parts] : polygons) {
         if (parts.empty()) continue;
-        Region region{name, {}, box_of(parts.front().front())};
+        Region region{name, {}, box_around(parts.front().front())};
         for (const Rings& part : parts) {
-            region.box = around_both(region.box, box_of(part.front()));
-            region.area_m2 += enclosed_m2(part.front());
+            region.box = around_both(region.box, box_around(part.front()));
+            region.area_m2 += area_of(part);
         }
         region.polygons = std::move(parts);
         regions_.push_back(std::move(region));

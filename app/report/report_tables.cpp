@@ -120,8 +120,8 @@ std::string percentile_tables(const Subject& subject, int year, const Words& wor
     }
     TextRows parts = header(words("column.net_t_co2e"));
     add_ranked(std::move(rows), parts, words);
-    return html_tag("h3", words("report.members", subject.sums("area_ha", {year, year}).size(), year)) +
-           html_table(totals) + html_table(parts) + html_tag("p", words("report.percentiles_do_not_add"), "note");
+    return html_tag("h3", words("report.members", subject.members.size(), year)) + html_table(totals) +
+           html_table(parts) + html_tag("p", words("report.percentiles_do_not_add"), "note");
 }
 
 std::string methods_table(const Subject& subject, YearRange years, const Words& words) {

@@ -27,6 +27,17 @@ std::vector<Subject> Subject::all_in(const std::string& folder) {
         subjects[index].results = results;
         subjects[index].name = names[index];
     }
+    const std::size_t each = results->record().value("members", 1) / names.size();
+    for (Subject& subject : subjects)
+        subject.members.assign(each, results->is_ensemble() ? std::vector<StoredRow>() : subject.summary);
+    if (!results->is_ensemble()) return subjects;
+    // There may be thousands of members, so only the columns that the finding speaks of.
+    const Names columns{"member",        "area_ha",    "peat_area_ha",    "oxidation_t_co2",
+                        "subsidence_mm", "net_t_co2e", "summer_supply_m3"};
+    results->for_each_row("summary.csv", 0, 0, columns, [&](const StoredRow& row) {
+        const auto member = static_cast<std::size_t>(row.values.at("member")) - 1;
+        subjects.at(member / each).members[member % each].push_back(row);
+    });
     return subjects;
 }
 
@@ -41,14 +52,12 @@ Series Subject::series(const std::string& column) const {
 }
 
 std::vector<double> Subject::sums(const std::string& column, YearRange years) const {
-    const std::size_t count =
-        results->record().value("members", 1) / std::max<std::size_t>(results->combinations().size(), 1);
-    std::vector<double> found(count);
-    results->for_each_row("summary.csv", years.first, years.last, {column, "member"}, [&](const StoredRow& row) {
-        const auto member = results->is_ensemble() ? static_cast<std::size_t>(row.values.at("member")) - 1 : 0;
-        if (std::cmp_equal(member / count, std::max(combination - 1, 0)))
-            found[member % count] += row.values.at(column);
-    });
+    std::vector<double> found;
+    for (const std::vector<StoredRow>& rows : members) {
+        double& sum = found.emplace_back();
+        for (const StoredRow& row : rows)
+            sum += row.year >= years.first && row.year <= years.last ? row.values.at(column) : 0;
+    }
     return found;
 }
 

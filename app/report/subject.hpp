@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "app/report/map_figure.hpp"
 #include "host/report/charts.hpp"
 #include "io/files/netcdf_file.hpp"
@@ -14,6 +16,10 @@ public:
     static std::vector<Subject> all_in(const std::string& folder);
 
     [[nodiscard]] int last_year() const { return summary.back().year; }
+    /// Whether every member has it.
+    [[nodiscard]] bool has_column(const std::string& column) const {
+        return std::ranges::all_of(members, [&](const auto& rows) { return rows.back().values.contains(column); });
+    }
     [[nodiscard]] Series series(const std::string& column) const;
     /// The sum of a column over these years, for each member. A run is one member.
     [[nodiscard]] std::vector<double> sums(const std::string& column, YearRange years) const;
@@ -28,7 +34,8 @@ public:
     std::shared_ptr<const StoredResults> results;
     std::string name;
     std::vector<StoredRow> summary;
-    int combination = 0;  ///< from 1
+    std::vector<std::vector<StoredRow>> members;  ///< the years of each; a run is one
+    int combination = 0;                          ///< from 1
 
 private:
     [[nodiscard]] std::shared_ptr<NetcdfFile> open_maps() const;

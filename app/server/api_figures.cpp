@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "app/server/api.hpp"
-#include "base/parallel.hpp"
 #include "host/ledger/cautions.hpp"
 #include "host/studies/solver.hpp"
 
@@ -43,11 +42,11 @@ json totals_json(const Result& result, const Area& area) {
 }
 
 json years_json(const Result& result, const Area& area) {
-    std::vector<json> years(result.request.year_count);
-    parallel_for(years.size(), [&](std::size_t year) {
-        years[year] = amounts_json(result, area.total(result, static_cast<int>(year)));
-        years[year]["year"] = result.setup->output.period.start_year + year;
-    });
+    json years = json::array();
+    for (const Amounts& total : area.yearly_totals(result)) {
+        const std::size_t index = years.size();
+        years.emplace_back(amounts_json(result, total))["year"] = result.setup->output.period.start_year + index;
+    }
     return years;
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <map>
 #include <nlohmann/json.hpp>
 #include <numeric>
 
@@ -48,6 +49,12 @@ public:
         };
         const std::string value_unit = table.take_unit(table.column("value"));
         const std::string sd_unit = table.find("sd") ? table.take_unit(table.column("sd")) : "";
+        std::map<std::pair<std::string, Observed>, double> factors;
+        const auto factor_of = [&](const std::string& unit, Observed quantity) {
+            const auto [entry, is_new] = factors.try_emplace({unit, quantity});
+            if (is_new) entry->second = observed_factor(table, unit, quantity);
+            return entry->second;
+        };
         while (table.next()) {
             const auto* name = std::ranges::find(observed_names, lower_case(text("quantity")));
             if (name == observed_names.end())
@@ -60,9 +67,9 @@ public:
             if (x_m.has_value() != y_m.has_value() || (x_m && !text("region").empty()))
                 table.fail("give either x and y, or a region.");
             const auto quantity = static_cast<Observed>(name - observed_names.begin());
-            const double value = table.number(table.column("value")) * observed_factor(table, value_unit, quantity);
+            const double value = table.number(table.column("value")) * factor_of(value_unit, quantity);
             auto sd = table.optional_number(table.find("sd"));
-            if (sd) *sd *= std::abs(observed_factor(table, sd_unit.empty() ? value_unit : sd_unit, quantity));
+            if (sd) *sd *= std::abs(factor_of(sd_unit.empty() ? value_unit : sd_unit, quantity));
             if (sd && *sd <= 0) table.fail("sd must be above zero. Mend it, or leave it blank.");
             add({file(), static_cast<std::uint32_t>(table.line_number()), quantity, value,
                  year("first_year", period.start_year), year("last_year", period.end_year()), sd,

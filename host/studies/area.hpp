@@ -13,9 +13,13 @@ struct Area {
     [[nodiscard]] bool is_whole() const { return regions.empty() && polygon.empty(); }
     Result run(Model& model, const Scenario& scenario, const Request& request, Reporter& reporter) const;
 
+    /// Its places among the regions of a result of `run`, ascending.
+    [[nodiscard]] std::vector<std::size_t> regions_in(const Result& result) const;
     /// Of a result of `run`, with years counted from 0.
     [[nodiscard]] std::vector<TotalsRow> rows(const Result& result, int year) const;
     [[nodiscard]] Amounts total(const Result& result, int year) const;
+    /// For each year of the result.
+    [[nodiscard]] std::vector<Amounts> yearly_totals(const Result& result) const;
 };
 
 }  // namespace peatvox

@@ -8,6 +8,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "base/percentile.hpp"
 #include "host/ledger/result_tables.hpp"
 #include "io/files/archive.hpp"
 #include "io/tables/csv_writer.hpp"
@@ -183,12 +184,8 @@ private:
                         if (!std::isnan(values[at])) sorted.push_back(values[at]);
                     }
                     std::ranges::sort(sorted);
-                    for (std::size_t index = 0; index < percentiles.size() && !sorted.empty(); ++index) {
-                        const double rank = percentiles[index] / 100.0 * static_cast<double>(sorted.size() - 1);
-                        found[index * width + column] =
-                            std::lerp(sorted[static_cast<std::size_t>(rank)],
-                                      sorted[static_cast<std::size_t>(std::ceil(rank))], rank - std::floor(rank));
-                    }
+                    for (std::size_t index = 0; index < percentiles.size() && !sorted.empty(); ++index)
+                        found[index * width + column] = percentile_of_sorted(sorted, percentiles[index]);
                 }
                 for (std::size_t index = 0; index < percentiles.size(); ++index)
                     file.write(line(fmt::format("{}{},{}", leading_cells, labels_[first + row], percentiles[index]),

@@ -18,7 +18,8 @@ double mean_over(Model& model, const Scenario& scenario, YearRange years, const 
     const int start_year = scenario.start_year();
     const Result result = area.run(model, lasting_until(scenario, years.last), {years.last - start_year + 1}, reporter);
     Amounts sum{};
-    for (int year = years.first; year <= years.last; ++year) add_to(sum, area.total(result, year - start_year));
+    const std::vector<Amounts> totals = area.yearly_totals(result);
+    for (int year = years.first; year <= years.last; ++year) add_to(sum, totals[year - start_year]);
     for (double& amount : sum) amount /= years.count();
     return quantity.value(sum);
 }
@@ -70,6 +71,8 @@ Solution frame_target(Model& model, const Scenario& scenario, const SolveRequest
         solution.baseline = yardstick.baseline(model, quantity, reporter, area);
     }
     if (Timeline(scenario).changes_within(solution.years)) reporter.warn(changing_measures_warning(solution.years));
+    solution.is_synthetic =
+        model.load(scenario, reporter).subsurface().is_synthetic || OutputSettings(scenario).is_synthetic;
     solution.goal = request.target.goal(solution.baseline);
     return solution;
 }

@@ -33,6 +33,7 @@ struct Solution {
     YearRange years;               ///< of which `value` is the mean
     YearRange baseline_years;      ///< the same for `baseline`
     bool replays_weather = false;  ///< the baseline's years were given the weather of `years`
+    bool is_synthetic = false;
 };
 
 /// What a target for some year is measured by, and what it is set against.
