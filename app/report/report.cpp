@@ -11,10 +11,6 @@
 #include "io/scenario/keys.hpp"
 
 namespace peatvox {
-namespace embedded {
-extern const std::string_view report_css;
-}
-
 namespace {
 
 using Folders = std::vector<std::shared_ptr<const StoredResults>>;
@@ -129,19 +125,14 @@ std::string report_html(const std::vector<std::string>& folders, Reporter& repor
             throw InputError(folder +
                              ": is a ranking, which has its own year and target. Report on it alone, without those.");
     }
-    const std::string title = escaped(all.front()->record().value("title", "peatvox results"));
-    std::string html = fmt::format(
-        "<!doctype html>\n<html lang=\"{2}\"><head><meta charset=\"utf-8\">{3}<meta name=\"viewport\" "
-        "content=\"width=device-width, initial-scale=1\">"
-        "<title>{0}</title><style>{1}</style></head><body>\n<h1>{0}</h1>\n",
-        title, embedded::report_css, words.language, report_mark);
-    if (std::ranges::any_of(all, [](const auto& results) { return results->record().value("synthetic", false); }))
-        html += html_tag("p", words("report.synthetic"), "notice");
-    html += all.front()->is_ranking() ? ranking_sections(*all.front(), words) + html_tag("h2", words("report.limits"))
-                                      : run_sections(folders, options, reporter);
+    std::string html = all.front()->is_ranking()
+                           ? ranking_sections(*all.front(), words) + html_tag("h2", words("report.limits"))
+                           : run_sections(folders, options, reporter);
     html += limits_html(all, words);
     for (const auto& results : all) html += inputs_html(*results, words);
-    return html + "</body></html>\n";
+    const bool is_synthetic =
+        std::ranges::any_of(all, [](const auto& results) { return results->record().value("synthetic", false); });
+    return html_page(all.front()->record().value("title", "peatvox results"), is_synthetic, html, words, report_mark);
 }
 
 }  // namespace peatvox

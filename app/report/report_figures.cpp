@@ -7,11 +7,6 @@
 namespace peatvox {
 namespace {
 
-std::string figures_html(const std::string& heading, const std::string& figures) {
-    if (figures.empty()) return "";
-    return (heading.empty() ? "" : html_tag("h3", heading)) + "<div class=\"figures\">" + figures + "</div>\n";
-}
-
 float change_beyond_rounding(float after, float before) {
     return std::abs(after - before) < 1e-4F * std::max(std::abs(before), 1.0F) ? 0 : after - before;
 }
@@ -71,7 +66,7 @@ std::string maps_section(const Brief& brief) {
     for (const Subject& subject : subjects) {
         drawers.emplace_back(stored_atlas(*subject.results), fmt::format("borders{}", drawers.size()), brief.words);
         if (drawers.size() > 1)
-            html += figures_html(brief.words("report.against", subject.name, subjects.front().name),
+            html += html_figures(brief.words("report.against", subject.name, subjects.front().name),
                                  difference_figures(brief, subject, drawers.back()));
     }
     std::vector<std::string> figures(subjects.size());
@@ -79,7 +74,7 @@ std::string maps_section(const Brief& brief) {
         for (const bool shows_spread : {false, true}) add_figures(brief, view, shows_spread, drawers, figures);
     }
     for (std::size_t index = 0; index < subjects.size(); ++index)
-        html += figures_html(subjects.size() > 1 ? subjects[index].name : "", figures[index]);
+        html += html_figures(subjects.size() > 1 ? subjects[index].name : "", figures[index]);
     return html.empty() ? "" : html_tag("h2", brief.words("report.maps")) + html;
 }
 
@@ -94,7 +89,7 @@ std::string paths_section(const Brief& brief) {
     const bool has_band =
         std::ranges::any_of(brief.subjects, [](const Subject& own) { return own.results->is_ensemble(); });
     return html_tag("h2", brief.words("report.paths")) + (has_band ? html_tag("p", brief.words("report.bands")) : "") +
-           figures_html("", charts);
+           html_figures("", charts);
 }
 
 }  // namespace peatvox

@@ -35,11 +35,11 @@ std::string draws_csv(const Calibration& found) {
     return text + '\n';
 }
 
-std::string residuals_csv(const Calibration& found, bool is_synthetic) {
+std::string residuals_csv(const Calibration& found) {
     std::string text = std::string(
                            "file,line,quantity,first_year,last_year,x,y,region,group,observed,at_start,modelled,"
                            "residual,cross_validated") +
-                       header_end(is_synthetic);
+                       header_end(found.is_synthetic);
     std::vector<std::string> names;
     for (const std::string& path : found.observations.files)
         names.push_back(csv_text(std::filesystem::path(path).filename().string()));
@@ -53,7 +53,7 @@ std::string residuals_csv(const Calibration& found, bool is_synthetic) {
         for (const double value : {row.value, found.at_start[at], found.fitted[at], found.fitted[at] - row.value})
             append_csv_number(text, value);
         found.cross_validated.empty() ? void(text += ',') : append_csv_number(text, found.cross_validated[at]);
-        text += row_end(is_synthetic);
+        text += row_end(found.is_synthetic);
     }
     return text;
 }
@@ -73,6 +73,7 @@ json errors_json(const Calibration& found, const Vector& modelled) {
 json record_of(const Calibration& found, const InputRecord& inputs) {
     json record{{"format_version", results_format_version},
                 {"version", version()},
+                {"commit", *commit() != 0 ? json(commit()) : json()},
                 {"kind", "calibrate"},
                 {"synthetic", found.is_synthetic},
                 {"scenario", found.scenario.resolved()},
@@ -111,8 +112,8 @@ Calibration calibrate_into(const std::string& out, Model& model, const Scenario&
     const auto write_table = [&](const char* name, const std::string& text) {
         write_text_file(folder.draft(name), output.is_dutch ? DutchCsv()(text) : text);
     };
-    write_table("residuals.csv", residuals_csv(found, found.is_synthetic));
-    write_text_file(folder.draft("report.html"), calibration_report(found, found.is_synthetic));
+    write_table("residuals.csv", residuals_csv(found));
+    write_text_file(folder.draft("report.html"), calibration_report(found));
     if (fits) {
         write_table("fitted.csv", fitted_csv(found));
         if (!found.draws.empty()) write_table("draws.csv", draws_csv(found));

@@ -14,6 +14,6 @@ TextTable error_table(const Calibration& calibration);
 TextTable key_table(const Calibration& calibration);
 
 /// One HTML file that needs no network.
-std::string calibration_report(const Calibration& calibration, bool is_synthetic);
+std::string calibration_report(const Calibration& calibration);
 
 }  // namespace peatvox

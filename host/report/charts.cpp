@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/expect.hpp"
 #include "base/text.hpp"
 #include "host/report/colour_scale.hpp"
 
@@ -32,6 +33,14 @@ std::string level_lines(const ChartAxis& y, double left, double right, const Wor
         svg += fmt::format(
             R"(<path d="M{1} {0:.1f}H{2}" stroke="#d5dade"/><text x="{3}" y="{0:.1f}" dy="4" text-anchor="end">{4}</text>)",
             y(tick * y.step), left, right, left - 5, words.exact(tick * y.step));
+    return svg;
+}
+
+std::string labels_along(const ChartAxis& x, int y_pixel, const Words& words) {
+    std::string svg;
+    for (int tick = x.first; tick <= x.last; ++tick)
+        svg += fmt::format(R"(<text x="{:.1f}" y="{}" text-anchor="middle">{}</text>)", x(tick * x.step), y_pixel,
+                           words.exact(tick * x.step));
     return svg;
 }
 
@@ -100,10 +109,7 @@ std::string abatement_chart(const std::string& caption, const std::vector<CurveS
     const auto dear = std::ranges::lower_bound(steps, 0.95 * steps.back().total_saving, {}, &CurveStep::total_saving);
     const ChartAxis x(0, std::max(steps.back().total_saving, needed_saving.value_or(0)), 75, 860);
     const ChartAxis y(0, std::min(1.5 * dear->price, steps.back().price), 280, 20);
-    std::string svg = level_lines(y, x.from, x.to, words);
-    for (int tick = x.first; tick <= x.last; ++tick)
-        svg += fmt::format(R"(<text x="{:.1f}" y="297" text-anchor="middle">{}</text>)", x(tick * x.step),
-                           words.exact(tick * x.step));
+    std::string svg = level_lines(y, x.from, x.to, words) + labels_along(x, 297, words);
     double left = x.from;
     for (const CurveStep& step : steps) {
         const double right = x(step.total_saving);
@@ -123,6 +129,33 @@ std::string abatement_chart(const std::string& caption, const std::vector<CurveS
             x(needed_saving.value_or(0)), escaped(words("rank.needed")));
     svg += fmt::format(R"(<text x="467" y="316" text-anchor="middle">{}</text>)", escaped(words("rank.saving_axis")));
     return chart_figure(caption, 900, 322, svg, "");
+}
+
+std::string scatter_chart(const std::string& caption, const std::vector<Point>& points, bool shows_misses,
+                          const Words& words) {
+    PEATVOX_EXPECT(!points.empty());
+    auto [left, bottom, right, top] = box_around(points);
+    if (shows_misses) {
+        top = std::max({-bottom, top, 1e-6});
+        bottom = -top;
+    } else {
+        left = bottom = std::min(left, bottom);
+        right = top = std::max(right, top);
+    }
+    const double least_width = 1e-6 + 1e-3 * std::abs(right);
+    const ChartAxis x(left, std::max(right, left + least_width), 60, 320);
+    const ChartAxis y(bottom, shows_misses ? top : std::max(top, bottom + least_width), 270, 10);
+    std::string svg = level_lines(y, x.from, x.to, words) + labels_along(x, 285, words);
+    svg += fmt::format(R"(<path d="M60 {:.1f}L320 {:.1f}" stroke="#555"/>)", shows_misses ? y(0) : y.from,
+                       shows_misses ? y(0) : y.to);
+    constexpr std::size_t most_points = 1500;
+    for (std::size_t at = 0; at < points.size(); at += points.size() / most_points + 1)
+        svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.5" fill="#0072b2" opacity="0.5"/>)",
+                           x(points[at].x_m), y(points[at].y_m));
+    svg += fmt::format(R"svg(<text x="190" y="302" text-anchor="middle">{}</text>)svg"
+                       R"svg(<text transform="translate(11 140) rotate(-90)" text-anchor="middle">{}</text>)svg",
+                       shows_misses ? "modelled" : "observed", shows_misses ? "modelled less observed" : "modelled");
+    return chart_figure(caption, 340, 305, svg, "");
 }
 
 }  // namespace peatvox

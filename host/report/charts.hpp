@@ -23,4 +23,9 @@ struct CurveStep {
 std::string abatement_chart(const std::string& caption, const std::vector<CurveStep>& steps,
                             std::optional<double> needed_saving, const Words& words);
 
+/// Modelled against observed values, with the line of a perfect model. With `shows_misses` the points are misses
+/// against modelled values, and that line is level.
+std::string scatter_chart(const std::string& caption, const std::vector<Point>& points, bool shows_misses,
+                          const Words& words);
+
 }  // namespace peatvox
