@@ -125,6 +125,7 @@ inline constexpr NamedRow kept_rows[] = {
     {lost_grades, "lost_grades", When::lost_status},
     {peatland_years, "peatland_years", When::lost_status},
     {lost_peat_m, "lost_peat_m", When::peat_mapped},
+    {summer_supply_m, "summer_supply_m", When::ditch},
 };
 
 /// A bit for each row. Device code cannot read the tables, but it can these constants.

@@ -122,9 +122,7 @@ void solve_command(const Context& context) {
     const auto row = [&](std::string label, double value) {
         return std::vector{std::move(label), readable(value), signed_percent(value, found.baseline)};
     };
-    Reporter silent;
-    const bool is_synthetic = model.set_up(scenario, silent)->output.is_synthetic;
-    print_table({{is_synthetic ? "synthetic data" : "", request.quantity, "change"},
+    print_table({{found.is_synthetic ? "synthetic data" : "", request.quantity, "change"},
                  row(found.baseline_years.text() + " without measures", found.baseline),
                  row(found.years.text() + " without this rise", found.without_rise),
                  row(found.years.text() + " with it", found.value),
@@ -157,6 +155,11 @@ void compare_command(const Context& context) {
         fmt::print("\nCumulative from {} to {}: A {}, B {}, so B saves {}.\n", years->first, years->last,
                    readable(comparison.total[0].cumulative()), readable(comparison.total[1].cumulative()),
                    readable(saved(comparison.total)));
+    }
+    if (const auto& supply = comparison.summer_supply_m3) {
+        fmt::print("\nWater drawn in summer {}: A {} m3, B {} m3, so B needs {} m3 {}.\n", comparison.years.when(),
+                   readable((*supply)[0].value()), readable((*supply)[1].value()),
+                   readable(std::abs(difference(*supply))), difference(*supply) < 0 ? "less" : "more");
     }
     const double value = comparison.total[1].value();
     fmt::print("\nB {} against A {} ({}): {}\n", comparison.years.when(), comparison.first_years.when(),

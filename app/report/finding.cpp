@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "app/report/sections.hpp"
+#include "base/percentile.hpp"
 #include "host/studies/target.hpp"
 
 namespace peatvox {
@@ -13,9 +14,7 @@ using Sample = std::vector<double>;  ///< a value for each member
 
 double percentile_of(Sample values, double percent) {
     std::ranges::sort(values);
-    const double at = percent / 100 * static_cast<double>(values.size() - 1);
-    const auto below = static_cast<std::size_t>(at);
-    return std::lerp(values[below], values[std::min(below + 1, values.size() - 1)], at - static_cast<double>(below));
+    return percentile_of_sorted(values, percent);
 }
 
 double median_of(const Sample& values) {
@@ -92,6 +91,14 @@ std::string saving_sentences(const Brief& brief, const Subject& base, const Subj
                 : " " + words("finding.unpaired"));
 }
 
+/// Empty unless both have ditches.
+std::string supply_sentence(const Brief& brief, const Subject& base, const Subject& other) {
+    const char* column = "summer_supply_m3";
+    if (!base.has_column(column) || !other.has_column(column)) return "";
+    return " " + brief.words("finding.supply", median_of(yearly(other, column, brief.years)),
+                             median_of(yearly(base, column, brief.years)), brief.words.when(brief.years));
+}
+
 std::string target_sentences(const Brief& brief, const Subject& subject) {
     const Words& words = brief.words;
     const Subject& base = brief.subjects.front();
@@ -147,7 +154,8 @@ std::string finding_section(const Brief& brief) {
     const Subject& base = brief.subjects.front();
     std::string html = "<section class=\"finding\">" + html_tag("h2", words("report.finding"));
     for (const Subject& other : std::span(brief.subjects).subspan(1))
-        html += html_tag("p", saving_sentences(brief, base, other) + " " + target_sentences(brief, other));
+        html += html_tag("p", saving_sentences(brief, base, other) + " " + target_sentences(brief, other) +
+                                  supply_sentence(brief, base, other));
     const bool is_judged =
         brief.subjects.size() == 1 && (brief.years != brief.first_years || !brief.options.target.empty());
     html += html_tag("p", state_sentences(brief, base) + (is_judged ? " " + target_sentences(brief, base) : ""));

@@ -100,9 +100,11 @@ void Api::describe_site(Reporter& reporter) {
         info_["views"].push_back({{"view", name}, {"label", words("view." + name)}, {"unit", words("unit." + name)}});
     };
     for (const View& view : views()) {
-        if (std::ranges::find(maps, &map_named(view.variable)) != maps.end()) offer(view.variable);
+        const MapQuantity& map = map_named(view.variable);
+        if (std::ranges::count(maps, &map) > 0 && !map.needs_row) offer(view.variable);
     }
     if (setup_->site.regions->has_map()) offer("ranking");
+    if (std::ranges::count(modes_of(whole), "ditch") > 0) offer("summer_supply");
     if (const auto stations = read_stations(whole); !stations.empty())
         info_["weather_years"] = stations.front().complete_years();
 }

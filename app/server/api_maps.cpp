@@ -101,6 +101,8 @@ Api::Layer Api::layer(const Query& query, Reporter& reporter) {
     const bool is_difference = query.integer("difference", 0, 1, 0) == 1;
     const WhatIf state(served_, query);
     const auto baseline = baseline_in_year(state, reporter);
+    if (std::ranges::count(baseline->maps(), &map_named(name)) == 0)
+        throw InputError(fmt::format("the view {} needs mode=ditch.", name));
     return {name,
             std::ranges::find_if(views(), [&](const View& view) { return view.variable == name; })->sign,
             &map_named(name),

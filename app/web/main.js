@@ -35,6 +35,7 @@ function showSlider(name) {
 function showWaterModel() {
   const hasDitches = info.modes.includes("ditch");
   byId("mode").value = mode();
+  for (const option of byId("view").options) option.hidden = option.disabled = option.value === "summer_supply" && mode() !== "ditch";
   byId("drop-row").hidden = mode() !== "seasonal";
   byId("weather-row").hidden = mode() !== "ditch";
   byId("infiltration").disabled = byId("ditch_depth_m").disabled = !hasDitches;
@@ -117,6 +118,7 @@ function look(values, task) {
 
 function setMode(next, more = {}) {
   const idle = next === "ditch" ? { lowest_drop_m: null } : { infiltration: null, weather_year: null, ditch_depth_m: null };
+  if (next !== "ditch" && state.view === "summer_supply") idle.view = null;
   whatIf({ mode: next === info.modes[0] ? null : next, ...idle, ...more });
 }
 

@@ -64,6 +64,8 @@ export function showTotals(own, whole) {
   fillTable(byId("methods"), ["method", "covers", "t_co2", "ch4_t"].map((column) => say(`column.${column}`)),
     own.methods.map((row) => [say(`method.${row.method}`), number(row.area_ha), number(row.t_co2), row.method === "habitat" ? number(row.t_ch4) : "–"]));
 
+  byId("supply").hidden = !("summer_supply_m3" in own.total);
+  byId("supply").textContent = say("page.supply", number(own.total.summer_supply_m3), number(own.baseline.total.summer_supply_m3));
   byId("cautions").textContent = [
     own.total.area_ha === 0 && say("page.empty_place"),
     "oxidation_mm" in own.total ? subsidenceParts(own.total) : say("page.oxidation_alone"),

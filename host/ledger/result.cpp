@@ -74,6 +74,11 @@ const std::vector<MapQuantity>& map_quantities() {
         {{"soil_map_share", "1", "share of the cell whose column comes from the soil map alone, not from GeoTOP"},
          soil_map_ha,
          When::soil_columns},
+        {{"summer_supply", "m3 hectare-1 yr-1",
+          "water drawn from April to September in ditch mode; blank without organic soil"},
+         [](const CellResult& cell) { return std::isnan(cell.water_depth_m) ? NAN : cell.amounts[summer_supply_m3]; },
+         When::always,
+         column::summer_supply_m},
     };
     return all;
 }

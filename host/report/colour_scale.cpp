@@ -87,7 +87,7 @@ std::vector<double> ColourScale::ticks() const {
 }
 
 std::span<const View> views() {
-    static constexpr std::array<View, 11> all{{
+    static constexpr std::array<View, 12> all{{
         {"oxidation"},
         {"net_co2e"},
         {"subsidence"},
@@ -99,6 +99,7 @@ std::span<const View> views() {
         {"shrinkage_mm"},
         {"deep_mm"},
         {"oxidation_share"},
+        {"summer_supply"},
     }};
     return all;
 }

@@ -99,6 +99,15 @@ Comparison::Comparison(const StoredResults& a, const StoredResults& b, std::stri
         by_region.clear();
         by_both.clear();
     }
+    const std::string supply = "summer_supply_m3";
+    if (summaries[0].front().values.contains(supply) && summaries[1].front().values.contains(supply)) {
+        Pair& pair = summer_supply_m3.emplace();
+        for (const int side : {0, 1}) {
+            for (const StoredRow& row : summaries[side])
+                pair[side].add(row, supply,
+                               row.year >= years.first && row.year <= years.last ? 1.0 / years.count() : 0);
+        }
+    }
     GroupTotal first;
     for (const StoredRow& row : summaries[0]) {
         if (row.year >= first_years.first && row.year <= first_years.last)

@@ -49,7 +49,8 @@ struct Comparison {
     /// Of the pairs' cumulative values: from the first year that both have up to `year`. None if the quantity is no
     /// flow.
     std::optional<YearRange> cumulative_years;
-    bool is_cumulative_by_part = false;  ///< or else for the total alone, as the totals lack years
+    bool is_cumulative_by_part = false;    ///< or else for the total alone, as the totals lack years
+    std::optional<Pair> summer_supply_m3;  ///< of the whole, where both runs have ditches
 };
 
 }  // namespace peatvox

@@ -1,7 +1,7 @@
 import plain_model
 import pytest
 from pytest import approx
-from support import daily_weather
+from support import daily_weather, mixed_polder, peatvox
 
 FIELDS = [
     {},
@@ -43,3 +43,19 @@ def test_its_column_comes_after_all_others_and_only_with_ditches(study, command)
     for table in (run.totals, run.summary):
         assert list(table)[-2:] == ["synthetic", "summer_supply_m3"]
         assert (table.synthetic == 1).all()
+
+
+def test_its_map_adds_up_and_is_blank_on_mineral_soil(study, backend):
+    run = mixed_polder(study).ditches().run(*backend, land_use__sres="B1")
+    supply = run.maps.summer_supply.astype(float)
+    assert supply.sum(["x", "y"]).to_numpy() == approx(run.summary.summer_supply_m3.iloc[[0, -1]].to_numpy(), rel=1e-5)
+    assert supply.isnull().equals(run.maps.water_depth.isnull()) and supply.isnull().any()
+
+
+def test_comparisons_give_it(study):
+    study.peat().ditches().set(weather__years=[2025])
+    runs = study.run(), study.run(groundwater__infiltration="pressure")
+    before, after = (run.summary.summer_supply_m3[2027] for run in runs)
+    folders = [run.folder for run in runs]
+    assert f"soBneeds{after - before:.0f}m3more" in peatvox("compare", *folders).stdout.replace(" ", "")
+    assert "draws a net" in peatvox("report", *folders, "--out", "-").stdout

@@ -136,3 +136,16 @@ def test_demo_serves_itself(page, serve, tmp_path):
     page.goto(serve("demo", "--out", tmp_path, "--serve"))
     expect(page.locator("#synthetic")).to_be_visible()
     assert shown(page) > 0
+
+
+def test_summer_water_shows_with_ditches_alone(opened):
+    page = opened
+    expect(page.locator("#supply")).to_be_hidden()
+    expect(page.locator("#view [value=summer_supply]")).to_be_disabled()
+    page.select_option("#infiltration", "pressure")
+    page.select_option("#view", "summer_supply")
+    expect(page.locator("#unit")).to_contain_text("m³ per ha")
+    expect(page.locator("#supply")).to_contain_text(re.compile(r"draws a net \d.* m³ of water"))
+    page.select_option("#mode", "seasonal")
+    settle(page)
+    expect(page.locator("#view")).to_have_value("oxidation")

@@ -58,7 +58,10 @@ def test_a_version_2_store_and_a_version_3_checkpoint_open(tmp_path):
 
 
 @JOBS
-@pytest.mark.parametrize(("version", "case", "holds"), [(3, "all_rows", True), (3, "soil_map", False)])
+@pytest.mark.parametrize(
+    ("version", "case", "holds"),
+    [(3, "all_rows", True), (3, "soil_map", False), (3, "ditch", False), (4, "ditch", True), (4, "soil_map", True)],
+)
 def test_a_part_serves_if_it_has_all_that_the_job_needs(tmp_path, command, out, version, case, holds):
     sample("version_3/jobs", tmp_path)
     sample("version_3/soil_map", tmp_path)
@@ -110,3 +113,12 @@ def test_shards_from_before_and_after_a_change_of_an_unnamed_file_are_not_joined
     peatvox(*words, "2/2")
     for refused in (["merge", tmp_path / "shards"], [*words, "1/2", "--resume"]):
         assert f"have changed since this was written: {horizons}" in peatvox(*refused, status=2).stderr
+
+
+def test_a_store_of_version_3_opens(tmp_path):
+    sample("version_3/soil_map", tmp_path)
+    shutil.copy(ROOT / "tests/data/version_4/store.h5", tmp_path)
+    study = Study(tmp_path).set(subsurface__soil_map={"path": "soil.gpkg", "field": "code"})
+    stored = study.run(subsurface__geotop="store.h5", synthetic=True)
+    assert "reading it" not in stored.done.stderr
+    assert_same(stored, study.run(subsurface__geotop="geotop.nc", synthetic=True))
