@@ -4,7 +4,7 @@
 #include <variant>
 
 #include "model/column_start.hpp"
-#include "model/parcels.hpp"
+#include "model/portions.hpp"
 #include "model/soil_survey.hpp"
 
 /// The arguments of each kernel. Every pointer in them is to the device's memory.

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "io/scenario/plan_settings.hpp"
-#include "model/parcels.hpp"
+#include "model/portions.hpp"
 
 namespace peatvox {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "host/site/landscape.hpp"
-#include "model/parcels.hpp"
+#include "model/portions.hpp"
 
 namespace peatvox {
 
