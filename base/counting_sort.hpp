@@ -1,3 +1,4 @@
+// A stable sort by small whole numbers.
 #pragma once
 
 #include <cstdint>

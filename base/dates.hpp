@@ -1,3 +1,4 @@
+// Calendar days, and dates as tables write them.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,4 @@
+// Errors, warnings, progress and requests to stop.
 #pragma once
 
 #include <set>

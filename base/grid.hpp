@@ -1,3 +1,4 @@
+// Points, boxes and grids in RD, and the cells of a grid that take part.
 #pragma once
 
 #include <array>

@@ -1,3 +1,4 @@
+// Vectors of millions of values, made without a page fault for each.
 #pragma once
 
 #include <cstddef>

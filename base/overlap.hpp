@@ -1,3 +1,4 @@
+// How much of each cell a polygon covers.
 #pragma once
 
 #include <functional>

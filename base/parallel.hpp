@@ -1,3 +1,4 @@
+// Loops on all threads.
 #pragma once
 
 #include <algorithm>

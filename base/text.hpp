@@ -1,3 +1,4 @@
+// Trimming, splitting, matching and parsing of text.
 #pragma once
 
 #include <optional>

@@ -1,30 +1,30 @@
+// The kernels that find a run's columns on a device.
 #pragma once
 
 #include "cuda/launches.hpp"
 #include "model/layer_cutter.hpp"
 #include "model/soil_survey.hpp"
 
-/// The kernels that find a run's columns among the cells that a device holds.
 namespace peatvox::kernels {
 
 template <class Visit>
-PEATVOX_FUNCTION void for_each_parcel(const DeviceSite& site, std::size_t cell, std::size_t zone, Visit visit) {
+PEATVOX_FUNCTION void for_each_portion(const DeviceSite& site, std::size_t cell, std::size_t zone, Visit visit) {
     const std::uint32_t first = site.first_share[cell];
-    site.zones.for_each_parcel(zone, {site.shares + first, site.first_share[cell + 1] - first}, visit);
+    site.zones.for_each_portion(zone, {site.shares + first, site.first_share[cell + 1] - first}, visit);
 }
 
 /// Calls `visit(variant)` for each variant of the water in a cell, in the order of the host's plan.
 template <class Visit>
 PEATVOX_FUNCTION void for_each_variant(const DeviceSite& site, std::size_t cell, std::size_t zone, Visit visit) {
-    int parcel = 0;
-    for_each_parcel(site, cell, zone, [&](float /*share*/, const LandHistory& history) {
+    int portion = 0;
+    for_each_portion(site, cell, zone, [&](float /*share*/, const LandHistory& history) {
         bool is_new = history.variant != LandHistory::always_water;
         int earlier = 0;
-        for_each_parcel(site, cell, zone, [&](float /*share*/, const LandHistory& other) {
-            if (earlier++ < parcel && other.variant == history.variant) is_new = false;
+        for_each_portion(site, cell, zone, [&](float /*share*/, const LandHistory& other) {
+            if (earlier++ < portion && other.variant == history.variant) is_new = false;
         });
         if (is_new) visit(history.variant);
-        ++parcel;
+        ++portion;
     });
 }
 

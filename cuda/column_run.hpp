@@ -1,3 +1,4 @@
+// The kernel that carries columns through the years and adds them to the totals.
 #pragma once
 
 #include "cuda/column_list.hpp"
@@ -45,7 +46,7 @@ public:
         for (std::size_t use = 0; use < land_use_count; ++use) share_of(use) = 0;
         std::uint32_t uses = 0;
         share_of_cell_ = 0;
-        for_each_parcel(site, column_.cell, column_.zone, [&](float share, const LandHistory& history) {
+        for_each_portion(site, column_.cell, column_.zone, [&](float share, const LandHistory& history) {
             if (history.variant != column_.variant) return;
             const auto use =
                 static_cast<std::size_t>(site.use_of_track[history.track * site.source.forcing.year_count + year]);

@@ -1,3 +1,4 @@
+// A device's memory, copies and launches, behind one interface.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,4 @@
+// Finds and starts a GPU, or its twin on the host.
 #pragma once
 
 #include <memory>

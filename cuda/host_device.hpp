@@ -1,3 +1,4 @@
+// The twin of a GPU, on which its kernels are tested.
 #pragma once
 
 #include "cuda/device.hpp"

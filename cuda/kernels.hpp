@@ -1,3 +1,4 @@
+// The small kernels, and the choice of kernel for each launch.
 #pragma once
 
 #include <variant>

@@ -1,3 +1,4 @@
+// What the host hands to each kernel.
 #pragma once
 
 #include <cstdint>

@@ -42,10 +42,10 @@ void for_each_index(std::size_t count, const Task& task) {
 }
 
 template <class Task>
-void for_each_piece(std::size_t bytes, const Task& task) {
-    constexpr std::size_t piece_bytes = 1 << 20;
-    for_each_index((bytes + piece_bytes - 1) / piece_bytes, [&](std::size_t piece) {
-        task(piece * piece_bytes, std::min(piece_bytes, bytes - piece * piece_bytes));
+void for_each_stretch(std::size_t bytes, const Task& task) {
+    constexpr std::size_t stretch_bytes = 1 << 20;
+    for_each_index((bytes + stretch_bytes - 1) / stretch_bytes, [&](std::size_t stretch) {
+        task(stretch * stretch_bytes, std::min(stretch_bytes, bytes - stretch * stretch_bytes));
     });
 }
 
@@ -57,7 +57,8 @@ void* HostDevice::do_allocate(std::size_t bytes, Memory memory) {
     auto* values = static_cast<std::byte*>(std::malloc(bytes));
     // A GPU's new memory is not zero either. As floats these are NaN, so a kernel that reads them shows it.
     if (values != nullptr && memory == Memory::device)
-        for_each_piece(bytes, [&](std::size_t first, std::size_t count) { std::memset(values + first, 0xFF, count); });
+        for_each_stretch(bytes,
+                         [&](std::size_t first, std::size_t count) { std::memset(values + first, 0xFF, count); });
     return values;
 }
 
@@ -66,7 +67,7 @@ void HostDevice::do_free(void* values, Memory /*memory*/) noexcept {
 }
 
 void HostDevice::do_copy(void* to, const void* from, std::size_t bytes, bool /*to_device*/) {
-    for_each_piece(bytes, [&](std::size_t first, std::size_t count) {
+    for_each_stretch(bytes, [&](std::size_t first, std::size_t count) {
         std::memcpy(static_cast<std::byte*>(to) + first, static_cast<const std::byte*>(from) + first, count);
     });
 }

@@ -1,3 +1,4 @@
+// Counts of the traffic between host and device.
 #pragma once
 
 #include <cstdint>

@@ -108,9 +108,9 @@ const Landscape& Model::load(const Scenario& scenario, Reporter& reporter) {
     return *landscape_;
 }
 
-Model Model::part(const std::vector<std::uint32_t>& cells, int threads) const {
+Model Model::subset(const std::vector<std::uint32_t>& cells, int threads) const {
     Model few({"cpu", threads});
-    few.landscape_ = std::make_shared<Landscape>(landscape_->part(cells));
+    few.landscape_ = std::make_shared<Landscape>(landscape_->subset(cells));
     few.landscape_identity_ = InputIdentity(landscape_identity_.files());
     few.stations_ = stations_;
     return few;

@@ -1,3 +1,4 @@
+// Sets scenarios up and runs them: the way into the library.
 #pragma once
 
 #include <memory>
@@ -38,7 +39,10 @@ public:
     void prepare(const Scenario& scenario, const std::string& path, Reporter& reporter);
 
     /// A model on the CPU that holds only these of the loaded cells, for as long as a scenario needs no others.
-    [[nodiscard]] Model part(const std::vector<std::uint32_t>& cells, int threads) const;
+    [[nodiscard]] Model subset(const std::vector<std::uint32_t>& cells, int threads) const;
+    [[nodiscard]] Model part(const std::vector<std::uint32_t>& cells, int threads) const {
+        return subset(cells, threads);
+    }  // its former name
 
     /// Tells `auto`, before the first set-up, about how many runs will follow.
     void expect_runs(std::size_t count) { expected_runs_ = count; }

@@ -1,3 +1,4 @@
+// The contents of run.json.
 #pragma once
 
 #include <nlohmann/json_fwd.hpp>

@@ -1,3 +1,4 @@
+// How layers and columns lie in memory.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,4 @@
+// Views of the values by cell that a column starts from.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// Gives a column its inputs.
 #pragma once
 
 #include "model/batch.hpp"

@@ -1,3 +1,4 @@
+// What drives the columns: the parameters of a run, and each year's levels and weather.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// Walks down a cell's voxels and soil profile.
 #pragma once
 
 #include <cmath>

@@ -1,3 +1,4 @@
+// The land uses, and the kinds into which they fall.
 #pragma once
 
 #include <array>

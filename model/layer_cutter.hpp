@@ -1,3 +1,4 @@
+// Cuts a column into the layers that a run needs.
 #pragma once
 
 #include "model/column_start.hpp"
@@ -128,20 +129,20 @@ private:
             const int kind = part / 2;
             const bool is_rest = part % 2 == 0;
             if ((is_rest ? rest_m == 0 : rest_m > 0) || (is_inert && kind < 2)) continue;
-            const float piece_m = is_rest ? rest_m : horizon.thickness_m;
-            const int pieces = is_rest ? 1 : voxels;
+            const float stretch_m = is_rest ? rest_m : horizon.thickness_m;
+            const int stretches = is_rest ? 1 : voxels;
             const float from_m = top_m + horizon.thickness_m * static_cast<float>(horizon.repeats - voxels) - rest_m;
             const float most_m = kind == 2           ? thick_layer_m
                                  : !is_rich(horizon) ? thin_layer_m
                                  : kind == 0         ? stressed_rich_layer_m
                                                      : rich_layer_m;
-            const int each = is_inert ? 1 : slice_count(piece_m, most_m);
+            const int each = is_inert ? 1 : slice_count(stretch_m, most_m);
             const Slices slices = slices_above(kind == 0   ? rich_from_m_
                                                : kind == 1 ? thin_to_m_
                                                            : INFINITY,
-                                               from_m, piece_m, each, pieces);
+                                               from_m, stretch_m, each, stretches);
             count += take_slices(horizon, slices, is_inert, take);
-            const int left = each * pieces - slices.count;
+            const int left = each * stretches - slices.count;
             if (!is_rest) voxels = left / each;
             rest_m = slices.thickness_m * static_cast<float>(is_rest ? left : left % each);
         }
@@ -166,12 +167,13 @@ private:
         return horizon.organic_fraction >= p_.rich_layer_fraction && !is_split(horizon);
     }
 
-    /// Cuts some like pieces of soil from `top_m` down into `each` slices apiece, and takes those that begin above a
+    /// Cuts some like stretches of soil from `top_m` down into `each` slices apiece, and takes those that begin above a
     /// depth.
-    PEATVOX_FUNCTION static Slices slices_above(float depth_m, float top_m, float piece_m, int each, int pieces) {
-        const float slice_m = piece_m / static_cast<float>(each);
+    PEATVOX_FUNCTION static Slices slices_above(float depth_m, float top_m, float stretch_m, int each, int stretches) {
+        const float slice_m = stretch_m / static_cast<float>(each);
         if (top_m >= depth_m) return {slice_m, 0};
-        return {slice_m, static_cast<int>(smaller(static_cast<float>(each * pieces), (depth_m - top_m) / slice_m + 1))};
+        return {slice_m,
+                static_cast<int>(smaller(static_cast<float>(each * stretches), (depth_m - top_m) / slice_m + 1))};
     }
 
     /// Where peat is a share of a voxel and the rest compacts too, each slice becomes two layers. Their order

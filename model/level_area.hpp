@@ -1,3 +1,4 @@
+// The subsidence by which a level area is indexed.
 #pragma once
 
 #include <cstdint>

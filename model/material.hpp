@@ -1,3 +1,4 @@
+// The parameters of a soil, and the table that finds them.
 #pragma once
 
 #include <cmath>

@@ -1,3 +1,4 @@
+// What lets one source serve host and device, and exact sums.
 #pragma once
 
 #include <cmath>

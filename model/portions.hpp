@@ -1,3 +1,4 @@
+// How rules divide a cell's land into portions, each with one history.
 #pragma once
 
 #include <cstdint>
@@ -40,9 +41,9 @@ struct Zones {
         return first_not_before(0, rules_of_zone.count, [&](std::size_t zone) { return rules_of_zone[zone] < rules; });
     }
 
-    /// Calls `visit(share, history)` for each parcel that these land uses of a cell fall into.
+    /// Calls `visit(share, history)` for each portion that these land uses of a cell fall into.
     template <class Visit>
-    PEATVOX_FUNCTION void for_each_parcel(std::size_t zone, Span<LandShare> cover, Visit visit) const {
+    PEATVOX_FUNCTION void for_each_portion(std::size_t zone, Span<LandShare> cover, Visit visit) const {
         for (const LandShare& land : cover) {
             const std::size_t at = zone * land_use_count + static_cast<std::size_t>(land.use);
             for (std::uint32_t index = first_history[at]; index < first_history[at + 1]; ++index)
@@ -50,6 +51,10 @@ struct Zones {
         }
     }
 
+    template <class Visit>
+    void for_each_parcel(std::size_t zone, Span<LandShare> cover, Visit visit) const {  // its former name
+        for_each_portion(zone, cover, visit);
+    }
     template <class Visit>
     void for_each_table(Visit visit) {
         visit(class_of_region), visit(rules_of_class), visit(rules_of_patch), visit(rules_of_zone);

@@ -1,3 +1,4 @@
+// Random numbers that depend on nothing but their place.
 #pragma once
 
 #include <Random123/philox.h>

@@ -1,3 +1,4 @@
+// The physics for one number at a time.
 #pragma once
 
 #include <cmath>

@@ -1,3 +1,4 @@
+// What a cell's soil amounts to at the start.
 #pragma once
 
 #include "model/horizons.hpp"

@@ -1,3 +1,4 @@
+// GeoTOP's voxel and its classes.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// The parts of the year, and daily weather under a change of climate.
 #pragma once
 
 #include <cstdint>

@@ -33,6 +33,14 @@ def test_keys_are_looked_up_in_io_alone():
     assert not [(path.name, found[0]) for path in sources if (found := lookup.search(path.read_text()))]
 
 
+def test_each_header_opens_with_what_it_is_for():
+    headers = [
+        path for folder in ("base", "model", "cuda", "io", "host", "app") for path in (ROOT / folder).rglob("*.hpp")
+    ]
+    assert len(headers) > 150
+    assert not [path for path in headers if not re.match(r"// [A-Z]", path.read_text())]
+
+
 @pytest.fixture(scope="module")
 def prefix(tmp_path_factory):
     folder = tmp_path_factory.mktemp("installed")
@@ -65,6 +73,13 @@ def test_former_headers_and_names_still_compile(prefix):
             return Factors(scenario).gwp.ch4 + Cover(scenario, landscape, reporter).cells_without_data() +
                    landscape.field(scenario, "groundwater.ghg", reporter)[0] + Fate{}.share + fates.tracks.size() +
                    still_values(setup.site, 0)[still::area] + as_utf8(marked_title(scenario)).size();
+        }
+        std::size_t use(Model& model, const Result& result, const MapPiece& piece) {
+            const Site& site = result.setup->site;
+            result.setup->plan->for_each_parcel(site, 0, [](float, const LandHistory&) {});
+            result.fill_maps(0, result.maps(), piece);
+            return model.part({0}, 1).threads() + site.landscape->part({0}).checksum("").size() +
+                   result.setup->scenario.fingerprint({""}).size();
         }"""
     words = ["-std=c++20", "-fopenmp", "-fsyntax-only", "-I", prefix / "include/peatvox", "-x", "c++", "-"]
     done = subprocess.run(["c++", *words], input=program, capture_output=True, text=True)

@@ -1,3 +1,4 @@
+// The parsed command line, and one function for each command.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,4 @@
+// Joins the other ranks of an MPI job, if this process is one.
 #pragma once
 
 #include <memory>

@@ -1,3 +1,4 @@
+// Progress, warnings and tables on a terminal.
 #pragma once
 
 #include <set>

@@ -1,3 +1,4 @@
+// The borders and names of regions, thinned for drawing.
 #pragma once
 
 #include <map>

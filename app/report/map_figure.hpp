@@ -1,3 +1,4 @@
+// Draws a stored map as a figure of a report.
 #pragma once
 
 #include "app/report/atlas.hpp"

@@ -1,3 +1,4 @@
+// The report on stored runs, ensembles and rankings.
 #pragma once
 
 #include <string>

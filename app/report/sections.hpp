@@ -1,3 +1,4 @@
+// The sections of that report, and the brief that they share.
 #pragma once
 
 #include <span>

@@ -1,3 +1,4 @@
+// Reads one run, ensemble or option of a sweep for the report.
 #pragma once
 
 #include <algorithm>

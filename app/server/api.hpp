@@ -1,3 +1,4 @@
+// The JSON API behind the what-if page.
 #pragma once
 
 #include <nlohmann/json.hpp>

@@ -69,21 +69,21 @@ nlohmann::json rings_json(const Rings& rings) {
 
 std::vector<float> Api::Layer::values(std::size_t count,
                                       const std::function<std::uint32_t(std::size_t)>& cell_at) const {
-    constexpr std::size_t piece_size = 2048;
+    constexpr std::size_t tile_size = 2048;
     std::vector<float> own(count, NAN);
-    parallel_for((count + piece_size - 1) / piece_size, [&](std::size_t piece) {
+    parallel_for((count + tile_size - 1) / tile_size, [&](std::size_t tile) {
         std::vector<std::uint32_t> cells;
         std::vector<std::uint32_t> places;
-        float* first = &own[piece * piece_size];
-        for (std::uint32_t place = 0; place < std::min(piece_size, count - piece * piece_size); ++place) {
-            const std::uint32_t cell = cell_at(piece * piece_size + place);
+        float* first = &own[tile * tile_size];
+        for (std::uint32_t place = 0; place < std::min(tile_size, count - tile * tile_size); ++place) {
+            const std::uint32_t cell = cell_at(tile * tile_size + place);
             if (cell == Cells::none) continue;
             if (savings) first[place] = static_cast<float>(savings->per_ha(regions->of(cell)));
             cells.push_back(cell);
             places.push_back(place);
         }
         if (savings) return;
-        std::array<float, piece_size> before;
+        std::array<float, tile_size> before;
         before.fill(is_difference ? NAN : 0);
         result->fill_maps(0, {&quantity, 1}, {cells, places, first, 0});
         if (is_difference) baseline->fill_maps(0, {&quantity, 1}, {cells, places, before.data(), 0});

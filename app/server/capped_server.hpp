@@ -1,3 +1,4 @@
+// An HTTP server that limits how much a request may send.
 #pragma once
 
 #include <httplib.h>

@@ -1,3 +1,4 @@
+// Serves the what-if page and its API.
 #pragma once
 
 #include <string>

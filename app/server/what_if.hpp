@@ -1,3 +1,4 @@
+// Turns a request's parameters into scenarios.
 #pragma once
 
 #include <map>

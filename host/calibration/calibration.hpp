@@ -1,3 +1,4 @@
+// Fits scenario keys to observations, and scores the fit.
 #pragma once
 
 #include "host/calibration/least_squares.hpp"

@@ -1,3 +1,4 @@
+// The tables, scenario and report that a calibration writes.
 #pragma once
 
 #include "host/calibration/calibration.hpp"
@@ -15,5 +16,10 @@ TextTable key_table(const Calibration& calibration);
 
 /// One HTML file that needs no network.
 std::string calibration_report(const Calibration& calibration);
+/// Its former form.
+inline std::string calibration_report(Calibration calibration, bool is_synthetic) {
+    calibration.is_synthetic = is_synthetic;
+    return calibration_report(calibration);
+}
 
 }  // namespace peatvox

@@ -1,3 +1,4 @@
+// Minimises a sum of squares within bounds.
 #pragma once
 
 #include <functional>

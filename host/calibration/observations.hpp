@@ -1,3 +1,4 @@
+// Reads what was measured, from tables, maps and wells.
 #pragma once
 
 #include <array>

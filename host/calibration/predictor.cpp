@@ -116,7 +116,7 @@ Predictor::Predictor(Model& model, const Observations& observations, Reporter& r
                                        [&](std::uint32_t cell) { is_wanted[cell] = true; });
         }
         batches_.push_back(
-            {model.part(with_companions(std::move(is_wanted), *setup), groups.size() > 1 ? 1 : model.threads()),
+            {model.subset(with_companions(std::move(is_wanted), *setup), groups.size() > 1 ? 1 : model.threads()),
              sites});
     }
 }
@@ -149,7 +149,7 @@ void Predictor::predict(Model& model, std::size_t site, const nlohmann::json& ch
             double sum = 0;
             double land = 0;
             for_each_observed_cell(observations_, row, setup->site, [&](std::uint32_t cell) {
-                setup->plan->for_each_parcel(setup->site, cell, [&](double share, const LandHistory& history) {
+                setup->plan->for_each_portion(setup->site, cell, [&](double share, const LandHistory& history) {
                     const std::uint32_t column = setup->plan->column_of(cell, history.variant);
                     if (column != Cells::none) sum += share * means.of(column, row);
                     if (column != Cells::none ||

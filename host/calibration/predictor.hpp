@@ -1,3 +1,4 @@
+// Gives the model's value for each observation.
 #pragma once
 
 #include <nlohmann/json_fwd.hpp>

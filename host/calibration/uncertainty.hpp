@@ -1,3 +1,4 @@
+// The errors of fitted keys, and draws from them.
 #pragma once
 
 #include "host/calibration/calibration.hpp"

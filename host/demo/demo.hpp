@@ -1,3 +1,4 @@
+// Writes the synthetic demo's inputs and scenario.
 #pragma once
 
 #include <string>

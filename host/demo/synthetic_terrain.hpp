@@ -1,3 +1,4 @@
+// The invented landscape of the demo.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// What every back end does, and what it is given.
 #pragma once
 
 #include <chrono>

@@ -1,3 +1,4 @@
+// The memory in which the CPU carries 64 columns at once.
 #pragma once
 
 #include <array>

@@ -4,6 +4,7 @@
 #include <cstring>
 #include <utility>
 
+#include "base/expect.hpp"
 #include "host/engine/likeness.hpp"
 
 namespace peatvox {
@@ -129,6 +130,7 @@ void BlockBuilder::prefetch(const BlockSeed& seed) {
 }
 
 const BlockSeed& BlockBuilder::cut(std::span<const std::uint32_t> columns) {
+    PEATVOX_EXPECT(!columns.empty() && std::ssize(columns) <= block_lanes);
     seed_.group = setup_.plan->group_of(setup_.site, setup_.plan->columns[columns.front()]);
     seed_.columns.assign(columns.begin(), columns.end());
     setup_.parameters().extended ? cut_layers<true>() : cut_layers<false>();
@@ -174,7 +176,7 @@ void BlockBuilder::share_out() {
         const std::uint32_t region = setup_.site.regions->of(column.cell);
         const std::span<const LandShare> cover = (*setup_.site.cover)[column.cell];
         float all = 0;
-        zones.for_each_parcel(
+        zones.for_each_portion(
             plan.zone_of(column.cell), {cover.data(), cover.size()}, [&](float share, const LandHistory& history) {
                 if (history.variant != column.variant) return;
                 std::uint32_t& row = row_of_track_[history.track];

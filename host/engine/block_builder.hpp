@@ -1,3 +1,4 @@
+// Cuts columns into layers and starts them in blocks.
 #pragma once
 
 #include <span>

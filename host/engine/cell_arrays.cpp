@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "base/expect.hpp"
 #include "base/parallel.hpp"
 #include "host/engine/column_source.hpp"
 #include "host/site/cell_maps.hpp"
@@ -139,6 +140,7 @@ std::vector<CellArray> zone_arrays(const PreparedRun& setup) {
 
 CellSelection::CellSelection(const Site& site, std::vector<std::uint32_t> chosen)
     : cells(std::move(chosen)), first_voxel(cells.size() + 1), first_share(cells.size() + 1) {
+    PEATVOX_EXPECT(cells.empty() || std::ranges::max(cells) < site.cells().size());
     for (std::size_t place = 0; place < cells.size(); ++place) {
         first_voxel[place + 1] = first_voxel[place] + entry_count(Per::voxel, site, cells[place]);
         first_share[place + 1] = first_share[place] + entry_count(Per::share, site, cells[place]);
@@ -153,8 +155,8 @@ std::size_t CellSelection::offset_bytes(const CellArray& array, std::size_t plac
 
 void CellSelection::pack(const CellArray& array, std::size_t begin, std::size_t end, std::byte* to) const {
     constexpr std::size_t step = 2048;
-    parallel_for((end - begin + step - 1) / step, [&](std::size_t piece) {
-        const std::size_t first = begin + piece * step;
+    parallel_for((end - begin + step - 1) / step, [&](std::size_t stretch) {
+        const std::size_t first = begin + stretch * step;
         array.pack(std::span(cells).subspan(first, std::min(step, end - first)),
                    to + (offset_bytes(array, first) - offset_bytes(array, begin)));
     });

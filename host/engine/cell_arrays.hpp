@@ -1,3 +1,4 @@
+// Packs the cells' arrays for a device.
 #pragma once
 
 #include <functional>

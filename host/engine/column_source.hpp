@@ -1,3 +1,4 @@
+// Views of a prepared run, from which any column can be started.
 #pragma once
 
 #include "host/engine/prepared_run.hpp"

@@ -1,3 +1,4 @@
+// Blocks that level areas tie together year by year.
 #pragma once
 
 #include <span>

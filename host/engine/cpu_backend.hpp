@@ -1,3 +1,4 @@
+// The back end for the CPU.
 #pragma once
 
 #include <memory>

@@ -1,3 +1,4 @@
+// The back end for a GPU or its twin.
 #pragma once
 
 #include <memory>

@@ -1,3 +1,4 @@
+// The memory, launches and results of some columns on a device.
 #pragma once
 
 #include <span>
@@ -5,7 +6,6 @@
 #include "cuda/device.hpp"
 #include "host/engine/backend.hpp"
 
-/// The steps that resident and streamed columns have in common.
 namespace peatvox {
 
 /// The scratch and results of some columns on a device.

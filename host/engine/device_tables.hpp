@@ -1,3 +1,4 @@
+// Keeps a run's small tables on a device, and sends what has changed.
 #pragma once
 
 #include <deque>

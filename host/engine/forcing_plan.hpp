@@ -1,3 +1,4 @@
+// Turns schedules, measures and weather into each year's forcing.
 #pragma once
 
 #include "host/engine/plan.hpp"

@@ -1,3 +1,4 @@
+// Orders columns so that neighbours take the same steps.
 #pragma once
 
 #include <algorithm>

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "base/expect.hpp"
 #include "base/large_array.hpp"
 
 namespace peatvox {
@@ -56,6 +57,8 @@ Outcome::Outcome(const PreparedRun& setup, const Request& request)
       voxel_lost_kg_m2(setup.plan->columns.size() * request.voxel_depth) {}
 
 void Outcome::add(const Outcome& other) {
+    PEATVOX_EXPECT(other.is_done.size() == is_done.size() && other.sums.size() == sums.size() &&
+                   other.kept.size() == kept.size());
     const auto add_all = [](auto& to, const auto& from) {
         std::ranges::transform(to, from, to.begin(), std::plus<>());
     };

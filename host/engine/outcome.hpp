@@ -1,3 +1,4 @@
+// What a run is asked for, and its raw results.
 #pragma once
 
 #include <vector>

@@ -106,7 +106,7 @@ Plan::Tally Plan::find_columns(const Site& site) {
                 can_change && !(site.water->has_data(cell) && (!site.series || site.series->has_data(cell)));
             const bool lacks_wood = std::isnan(site.overlays->wood_m3_ha[cell]);
             if (lacks_water || lacks_wood) {
-                for_each_parcel(site, cell, [&](float /*share*/, const LandHistory& history) {
+                for_each_portion(site, cell, [&](float /*share*/, const LandHistory& history) {
                     if (reason < 0 && lacks_water && history.variant != LandHistory::always_water) reason = 1;
                     if (reason < 0 && lacks_wood && has_forest[history.track] != 0) reason = 2;
                 });
@@ -123,7 +123,7 @@ Plan::Tally Plan::find_columns(const Site& site) {
             ++tally.station_cells[site.water->station(cell)];
             std::uint32_t last_variant = LandHistory::always_water;
             const std::span<const LandShare> cover = (*site.cover)[cell];
-            zone_table.for_each_parcel(
+            zone_table.for_each_portion(
                 zone, {cover.data(), cover.size()}, [&](float share, const LandHistory& history) {
                     tally.is_met[&history - zone_table.histories.values] = 1;
                     Fixed* own = sums + history.track * unchanging::rows;

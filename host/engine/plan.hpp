@@ -1,3 +1,4 @@
+// Which columns a run has, and the site that they stand on.
 #pragma once
 
 #include <algorithm>
@@ -62,14 +63,18 @@ public:
         std::uint32_t variant;
     };
 
-    /// Calls `visit(share, history)` for each parcel of a cell that is not left out.
+    /// Calls `visit(share, history)` for each portion of a cell that is not left out.
     template <class Visit>
-    void for_each_parcel(const Site& site, std::size_t cell, Visit visit) const {
+    void for_each_portion(const Site& site, std::size_t cell, Visit visit) const {
         if (is_left_out(cell)) return;
         const std::span<const LandShare> cover = (*site.cover)[cell];
-        zones().for_each_parcel(zone_of_cell_[cell], {cover.data(), cover.size()}, visit);
+        zones().for_each_portion(zone_of_cell_[cell], {cover.data(), cover.size()}, visit);
     }
 
+    template <class Visit>
+    void for_each_parcel(const Site& site, std::size_t cell, Visit visit) const {  // its former name
+        for_each_portion(site, cell, visit);
+    }
     [[nodiscard]] Zones zones() const { return zoning_.view(); }
     [[nodiscard]] std::uint16_t patch_of(std::size_t cell) const { return zoning_.patch_of(cell); }
     [[nodiscard]] std::uint16_t zone_of(std::size_t cell) const { return zone_of_cell_[cell]; }

@@ -1,3 +1,4 @@
+// All that a run needs, read and checked.
 #pragma once
 
 #include "host/engine/forcing_plan.hpp"

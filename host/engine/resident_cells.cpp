@@ -118,17 +118,17 @@ const void* ResidentCells::send(const CellArray& array) {
     return held.buffer.reserve(0);
 }
 
-/// Piece by piece through the pinned buffer. Returns a checksum of the whole.
+/// Stretch by stretch through the pinned buffer. Returns a checksum of the whole.
 std::string ResidentCells::pack(const CellArray& array, std::byte* to_device) {
-    constexpr std::size_t piece_bytes = 4 << 20;
+    constexpr std::size_t stretch_bytes = 4 << 20;
     const std::size_t count = selection_.cells.size();
     const auto offset = [&](std::size_t place) { return selection_.offset_bytes(array, place); };
     std::string checksums = "of";
     for (std::size_t begin = 0, end = 0; begin < count; begin = end) {
         end = first_not_before(begin + 1, count,
-                               [&](std::size_t place) { return offset(place + 1) - offset(begin) <= piece_bytes; });
+                               [&](std::size_t place) { return offset(place + 1) - offset(begin) <= stretch_bytes; });
         const std::size_t bytes = offset(end) - offset(begin);
-        std::byte* packed = pinned_.reserve(std::max(bytes, piece_bytes));
+        std::byte* packed = pinned_.reserve(std::max(bytes, stretch_bytes));
         selection_.pack(array, begin, end, packed);
         checksums += checksum({reinterpret_cast<const char*>(packed), bytes});
         if (to_device != nullptr) device_.upload(to_device + offset(begin), packed, bytes);

@@ -1,3 +1,4 @@
+// Keeps the cells on a device from run to run.
 #pragma once
 
 #include <map>

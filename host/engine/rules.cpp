@@ -59,18 +59,18 @@ Rule measure_rule(const PlanSettings::Measure& measure, int number, const Names&
     return rule;
 }
 
-struct Parcel {
+struct Portion {
     double share;
     Track track;
     std::vector<std::size_t> rules;
 };
 
 /// The changes of one year all take their share of the land as it was before them.
-void apply_changes(std::vector<Parcel>& parcels, int year, const std::vector<Rule>& rules,
+void apply_changes(std::vector<Portion>& portions, int year, const std::vector<Rule>& rules,
                    const std::vector<std::size_t>& starting) {
-    std::vector<Parcel> after;
-    for (Parcel& parcel : parcels) {
-        const LandUse use = parcel.track.at(year);
+    std::vector<Portion> after;
+    for (Portion& portion : portions) {
+        const LandUse use = portion.track.at(year);
         double taken = 0;
         for (const std::size_t number : starting) {
             const Rule& rule = rules[number];
@@ -81,16 +81,16 @@ void apply_changes(std::vector<Parcel>& parcels, int year, const std::vector<Rul
                     fmt::format("{}: together with the changes before it, this takes {:.4g} % of the {}. Shares of one "
                                 "year may not pass 100 %.",
                                 rule.place, 100 * taken, land_use_names[index_of(use)]));
-            Parcel& changed = after.emplace_back(parcel);
+            Portion& changed = after.emplace_back(portion);
             changed.share *= rule.share;
             if (year == 0) changed.track.from_year.clear();
             if (year == 0 || rule.to != use) changed.track.from_year.emplace_back(year, rule.to);
             if (rule.raise_m != 0) changed.rules.push_back(number);
         }
-        parcel.share *= 1 - taken;
-        if (taken < 1 - 1e-9) after.push_back(std::move(parcel));
+        portion.share *= 1 - taken;
+        if (taken < 1 - 1e-9) after.push_back(std::move(portion));
     }
-    parcels = std::move(after);
+    portions = std::move(after);
 }
 
 template <class T>
@@ -181,26 +181,26 @@ std::vector<LandHistory> LandHistories::of(LandUse use, const std::vector<Rule>&
     for (std::size_t number = 0; number < rules.size(); ++number) {
         if (((applying >> number) & 1U) != 0) starting[rules[number].first_year].push_back(number);
     }
-    std::vector<Parcel> parcels{{1, {{{0, use}}}, {}}};
+    std::vector<Portion> portions{{1, {{{0, use}}}, {}}};
     for (const auto& [year, numbers] : starting) {
-        apply_changes(parcels, year, rules, numbers);
-        check_history_count(parcels.size());
-        for (Parcel& parcel : parcels) {
+        apply_changes(portions, year, rules, numbers);
+        check_history_count(portions.size());
+        for (Portion& portion : portions) {
             for (const std::size_t number : numbers) {
-                if (rules[number].measure >= 0 && rules[number].from[index_of(parcel.track.at(year))])
-                    parcel.rules.push_back(number);
+                if (rules[number].measure >= 0 && rules[number].from[index_of(portion.track.at(year))])
+                    portion.rules.push_back(number);
             }
         }
     }
     std::vector<LandHistory> histories;
-    for (const Parcel& parcel : parcels) {
-        Variant variant{parcel.rules};
-        for (const auto& [year, then] : parcel.track.from_year) {
+    for (const Portion& portion : portions) {
+        Variant variant{portion.rules};
+        for (const auto& [year, then] : portion.track.from_year) {
             if (year == 0 || variant.is_water_from.rbegin()->second != is_water(then))
                 variant.is_water_from[year] = is_water(then);
         }
         const bool stays_water = variant.is_water_from.size() == 1 && variant.is_water_from[0];
-        histories.push_back({parcel.share, numbered(parcel.track, track_numbers_, tracks),
+        histories.push_back({portion.share, numbered(portion.track, track_numbers_, tracks),
                              stays_water ? LandHistory::always_water : numbered(variant, variant_numbers_, variants)});
     }
     check_history_count(std::max(tracks.size(), variants.size()));

@@ -1,3 +1,4 @@
+// Land-use changes and measures, and the histories that they give the land.
 #pragma once
 
 #include <algorithm>
@@ -45,7 +46,7 @@ std::vector<Rule> sres_rules(const SresSettings& sres, std::size_t region_count)
 /// The SRES preset, the user's changes, then the measures.
 std::vector<Rule> read_rules(const PlanSettings& settings, const std::vector<std::string>& region_names);
 
-/// The land use of a parcel through the years.
+/// The land use of a portion through the years.
 struct Track {
     std::vector<std::pair<int, LandUse>> from_year;  ///< ascending, from year 0
     [[nodiscard]] LandUse at(int year) const {
@@ -59,7 +60,7 @@ struct Track {
     bool operator<(const Track& other) const { return from_year < other.from_year; }
 };
 
-/// All that sets the water under one parcel apart from that under its neighbours in the cell.
+/// All that sets the water under one portion apart from that under its neighbours in the cell.
 struct Variant {
     std::vector<std::size_t> rules;  ///< in the order in which they start
     std::map<int, bool> is_water_from;

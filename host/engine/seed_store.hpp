@@ -1,3 +1,4 @@
+// Keeps cut columns between short runs.
 #pragma once
 
 #include <atomic>

@@ -23,12 +23,12 @@ namespace peatvox::simd::HWY_NAMESPACE {
 
 template <bool Extended, bool IsSeasonal>
 HWY_NOINLINE void advance_lanes(Block& block, const ForcingView& forcing, int year) {
-    const YearForcing& drivers = forcing.years[block.group * forcing.year_count + year];
+    const YearForcing& this_year = forcing.years[block.group * forcing.year_count + year];
     for (std::ptrdiff_t lane = 0; lane < block.lanes_used; lane += pack_lanes) {
         const auto from_lane = [lane](Rows& rows) { return rows.empty() ? nullptr : rows.data() + lane; };
         const ColumnMemory memory{from_lane(block.columns), from_lane(block.layers), from_lane(block.profile),
                                   from_lane(block.yearly),  from_lane(block.series), block.layer_count};
-        advance_year<Pack, Extended, IsSeasonal>(memory, forcing, drivers, year);
+        advance_year<Pack, Extended, IsSeasonal>(memory, forcing, this_year, year);
     }
 }
 

@@ -1,3 +1,4 @@
+// The year's physics and sums on a block.
 #pragma once
 
 #include "host/engine/block.hpp"

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/expect.hpp"
+
 namespace peatvox {
 
 std::vector<std::int64_t> Overhead::counts() const {
@@ -23,6 +25,10 @@ Overhead LoopMeter::overhead() const {
 std::size_t simulate(const PreparedRun& setup, const Request& request, const Engine& engine,
                      std::span<const std::uint32_t> units, Outcome& outcome, Reporter& reporter,
                      Clock::time_point deadline) {
+    PEATVOX_EXPECT(request.year_count <= setup.drivers.forcing.year_count);
+    PEATVOX_EXPECT(std::ranges::is_sorted(request.map_years));
+    PEATVOX_EXPECT(request.map_years.empty() || request.map_years.back() < request.year_count);
+    PEATVOX_EXPECT(outcome.is_done.size() == setup.plan->unit_count());
     std::vector<std::uint32_t> open;
     std::ranges::copy_if(units, std::back_inserter(open),
                          [&](std::uint32_t unit) { return outcome.is_done[unit] == 0; });

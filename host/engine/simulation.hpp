@@ -1,3 +1,4 @@
+// Has a back end compute units, and measures it.
 #pragma once
 
 #include <memory>

@@ -1,3 +1,4 @@
+// Sends units through a device that cannot hold them all.
 #pragma once
 
 #include "cuda/device.hpp"

@@ -1,3 +1,4 @@
+// Where each sum lies in an outcome.
 #pragma once
 
 #include <array>

@@ -9,7 +9,9 @@ namespace {
 
 using std::numbers::pi;
 
-/// The rate of oxidation at a depth on a day, relative to that at the year's mean temperature.
+/// The rate of oxidation at a depth on a day, relative to that at the year's mean temperature. The soil has
+/// the damped yearly wave of heat conduction: T = mean + amplitude * exp(-z / d) * cos(2 pi (day - warmest) / 365 - z /
+/// d).
 class TemperatureFactor {
 public:
     explicit TemperatureFactor(const TemperatureSettings& settings)

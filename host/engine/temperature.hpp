@@ -1,3 +1,4 @@
+// The weights by which soil temperature enters the exposure.
 #pragma once
 
 #include "io/scenario/forcing_settings.hpp"

@@ -1,3 +1,4 @@
+// Divides the land into zones with the same rules.
 #pragma once
 
 #include <vector>

@@ -1,3 +1,4 @@
+// Runs and joins the members of an ensemble.
 #pragma once
 
 #include "host/jobs/job.hpp"

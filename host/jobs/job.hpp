@@ -1,3 +1,4 @@
+// Runs a scenario into a folder, alone or shared out, with checkpoints.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,4 @@
+// Warnings that follow from a result.
 #pragma once
 
 #include <string>

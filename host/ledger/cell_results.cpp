@@ -4,13 +4,14 @@
 #include <bit>
 #include <utility>
 
+#include "base/expect.hpp"
 #include "host/ledger/result.hpp"
 #include "model/scalar.hpp"
 
 namespace peatvox {
 namespace {
 
-/// Puts the parcels of a cell through the ledger, for one map year.
+/// Puts the portions of a cell through the ledger, for one map year.
 class CellReader {
 public:
     CellReader(const Result& result, std::size_t map_index)
@@ -34,7 +35,7 @@ public:
     /// `result` must be new, or that of another mineral cell.
     void read_mineral(std::size_t cell, CellResult& result) const {
         LedgerWeights mix;
-        for_each_parcel(cell, [&](double share, const LandHistory& history) {
+        for_each_portion(cell, [&](double share, const LandHistory& history) {
             const LedgerWeights& weights = weights_of(history);
             mix.area += share * weights.area;
             mix.land += share * weights.land;
@@ -46,8 +47,8 @@ public:
         describe_ground(cell, mix.land, result);
     }
 
-    /// The parcels of each column go through the ledger together. Open water has none, and keeps its peat: it goes with
-    /// the first column for as long as that does too.
+    /// The portions of each column go through the ledger together. Open water has none, and keeps its peat: it goes
+    /// with the first column for as long as that does too.
     void read_organic(std::size_t cell, CellResult& result) {
         const auto values = unchanging_values(setup_.site, cell);
         PEATVOX_UNROLL
@@ -129,21 +130,21 @@ private:
     }
 
     template <class Visit>
-    [[gnu::always_inline]] void for_each_parcel(std::size_t cell, Visit visit) const {
+    [[gnu::always_inline]] void for_each_portion(std::size_t cell, Visit visit) const {
         if (plan_.is_left_out(cell)) return;
         const std::span<const LandShare> cover = cover_[cell];
-        zones_.for_each_parcel(plan_.zone_of(cell), {cover.data(), cover.size()}, visit);
+        zones_.for_each_portion(plan_.zone_of(cell), {cover.data(), cover.size()}, visit);
     }
 
     [[nodiscard]] const LedgerWeights& weights_of(const LandHistory& history) const {
         return setup_.factors.weights[index_of(plan_.fates.tracks[history.track].at(year_))];
     }
 
-    /// Of the parcels for which `counts(share, variant)` holds.
+    /// Of the portions for which `counts(share, variant)` holds.
     template <class Counts>
     [[nodiscard]] LedgerWeights mix_of(std::size_t cell, Counts counts) const {
         LedgerWeights mix = no_weights_;
-        for_each_parcel(cell, [&](double share, const LandHistory& history) {
+        for_each_portion(cell, [&](double share, const LandHistory& history) {
             if (counts(share, history.variant)) mix.add(share, weights_of(history));
         });
         return mix;
@@ -224,7 +225,7 @@ private:
 /// Cells that stay in the first-level cache while each map is taken from them.
 class CellGroup {
 public:
-    CellGroup(std::span<const MapQuantity* const> maps, const MapPiece& piece) : maps_(maps), piece_(piece) {}
+    CellGroup(std::span<const MapQuantity* const> maps, const MapTile& tile) : maps_(maps), tile_(tile) {}
 
     CellResult& next() { return cells_[count_]; }
     /// Keeps that cell, unless it is left out and so stays without data.
@@ -237,7 +238,7 @@ public:
     void flush() {
         const std::size_t count = std::exchange(count_, 0);
         for (std::size_t index = 0; index < maps_.size(); ++index) {
-            float* values = piece_.first + index * piece_.stride;
+            float* values = tile_.first + index * tile_.stride;
             if (const auto* name = std::get_if<amount::Name>(&maps_[index]->source)) {
                 PEATVOX_UNROLL
                 for (std::size_t at = 0; at < count; ++at)
@@ -253,7 +254,7 @@ private:
     static constexpr std::size_t size = 32;
 
     std::span<const MapQuantity* const> maps_;
-    const MapPiece& piece_;
+    const MapTile& tile_;
     std::array<CellResult, size> cells_;
     std::array<std::uint32_t, size> places_{};
     std::size_t count_ = 0;
@@ -269,26 +270,25 @@ private:
 [[gnu::target_clones("avx2", "default")]]
 #endif
 [[gnu::flatten]] void
-fill_piece(const Result& result, std::size_t map_index, std::span<const MapQuantity* const> maps,
-           const MapPiece& piece) {
+fill_tile(const Result& result, std::size_t map_index, std::span<const MapQuantity* const> maps, const MapTile& tile) {
     CellReader reader(result, map_index);
     const Cells& cells = result.setup->site.cells();
-    CellGroup mineral(maps, piece);
-    CellGroup organic(maps, piece);
-    for (std::size_t at = 0; at < piece.cells.size(); ++at) {
-        const std::uint32_t cell = piece.cells[at];
+    CellGroup mineral(maps, tile);
+    CellGroup organic(maps, tile);
+    for (std::size_t at = 0; at < tile.cells.size(); ++at) {
+        const std::uint32_t cell = tile.cells[at];
         if (cells.is_piece(cell)) {
             read_pieces(reader, cell, organic.next());
-            organic.keep(piece.places[at]);
+            organic.keep(tile.places[at]);
             continue;
         }
         if (map_index > 0 && result.setup->plan->is_steady(cell)) continue;
         if (reader.is_mineral(cell)) {
             reader.read_mineral(cell, mineral.next());
-            mineral.keep(piece.places[at]);
+            mineral.keep(tile.places[at]);
         } else {
             reader.read_organic(cell, organic.next());
-            organic.keep(piece.places[at]);
+            organic.keep(tile.places[at]);
         }
     }
     mineral.flush();
@@ -301,8 +301,9 @@ CellResult Result::cell(std::size_t map_index, std::size_t cell) const {
     return CellReader(*this, map_index).read_whole(cell);
 }
 
-void Result::fill_maps(std::size_t map_index, std::span<const MapQuantity* const> maps, const MapPiece& piece) const {
-    fill_piece(*this, map_index, maps, piece);
+void Result::fill_maps(std::size_t map_index, std::span<const MapQuantity* const> maps, const MapTile& tile) const {
+    PEATVOX_EXPECT(map_index < request.map_years.size() && tile.cells.size() == tile.places.size());
+    fill_tile(*this, map_index, maps, tile);
 }
 
 }  // namespace peatvox

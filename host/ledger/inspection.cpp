@@ -135,7 +135,7 @@ json inspect_column(const PreparedRun& setup, std::size_t cell, const std::vecto
     const Plan& plan = *setup.plan;
     json uses = json::object();
     std::map<std::uint32_t, float> column_shares;
-    plan.for_each_parcel(site, cell, [&](float share, const LandHistory& history) {
+    plan.for_each_portion(site, cell, [&](float share, const LandHistory& history) {
         const std::string name(land_use_names[index_of(plan.fates.tracks[history.track].at(years.back()))]);
         uses[name] = uses.value(name, 0.0) + share;
         if (const std::uint32_t column = plan.column_of(cell, history.variant); column != Cells::none)

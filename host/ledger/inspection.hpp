@@ -1,3 +1,4 @@
+// A look inside one column, or along a section.
 #pragma once
 
 #include <nlohmann/json_fwd.hpp>

@@ -1,3 +1,4 @@
+// Turns the sums into emissions, subsidence and the columns of the tables.
 #pragma once
 
 #include <array>

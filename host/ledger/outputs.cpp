@@ -48,7 +48,7 @@ void write_voxels(const Result& result, const std::string& path, Reporter& repor
         double lost_kg_m2 = 0;
         double start_kg_m2 = 0;
         for (std::uint32_t piece = cell; piece < site.cells().pieces_of(cell).second; ++piece) {
-            plan.for_each_parcel(site, piece, [&](double share, const LandHistory& history) {
+            plan.for_each_portion(site, piece, [&](double share, const LandHistory& history) {
                 const std::size_t column = plan.column_of(piece, history.variant);
                 counted += share;
                 if (column != Cells::none)
@@ -171,7 +171,7 @@ void write_outputs(const Result& result, OutputFolder& folder, Reporter& reporte
     std::vector<MapVariable> variables;
     variables.reserve(maps.size());
     for (const MapQuantity* map : maps) variables.push_back(map->variable);
-    const PieceValues values = [&](std::size_t step, const MapPiece& piece) { result.fill_maps(step, maps, piece); };
+    const TileValues values = [&](std::size_t step, const MapTile& tile) { result.fill_maps(step, maps, tile); };
     if (!years.empty())
         write_maps(folder.draft("maps.nc"), marked_title(output), fmt::format("peatvox {}", version()), cells,
                    time_axis(years), variables, values, reporter);

@@ -1,3 +1,4 @@
+// Writes a run's tables and maps into a folder.
 #pragma once
 
 #include <string>

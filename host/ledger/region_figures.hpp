@@ -1,3 +1,4 @@
+// The whole run in one row for each region.
 #pragma once
 
 #include <string>

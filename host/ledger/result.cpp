@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/expect.hpp"
+
 namespace peatvox {
 namespace {
 
@@ -94,6 +96,8 @@ std::vector<TotalsRow> Result::rows(int year) const {
 }
 
 std::vector<TotalsRow> Result::rows(int year, std::size_t first_region, std::size_t end_region) const {
+    PEATVOX_EXPECT(year >= 0 && year < request.year_count);
+    PEATVOX_EXPECT(end_region <= setup->site.regions->names().size());
     const Plan& plan = *setup->plan;
     const std::size_t tracks = plan.fates.tracks.size();
     const double cell_ha = setup->site.cells().grid().cell_ha();

@@ -1,3 +1,4 @@
+// A finished run, as totals and as maps.
 #pragma once
 
 #include <memory>
@@ -59,7 +60,7 @@ struct Result {
     /// With all pieces of its grid cell. No area in the amounts means that it was left out.
     [[nodiscard]] CellResult cell(std::size_t map_index, std::size_t cell) const;
     /// These maps in many cells. Cells that never change are filled in the first map year alone.
-    void fill_maps(std::size_t map_index, std::span<const MapQuantity* const> maps, const MapPiece& piece) const;
+    void fill_maps(std::size_t map_index, std::span<const MapQuantity* const> maps, const MapTile& tile) const;
     [[nodiscard]] std::vector<int> map_calendar_years() const;
 
     [[nodiscard]] std::vector<const Quantity*> table_columns() const;

@@ -12,7 +12,7 @@ namespace peatvox {
 namespace {
 
 using Columns = std::span<const Quantity* const>;
-constexpr std::size_t regions_per_part = 256;
+constexpr std::size_t regions_per_band = 256;
 
 std::string names_of(Columns columns) {
     std::string text;
@@ -40,8 +40,8 @@ public:
         std::ranges::copy_if(columns_, std::back_inserter(later_columns_), is_later);
         std::erase_if(columns_, is_later);
         for (const std::string& name : setup_.site.regions->names()) regions_.push_back(csv_text(name) + ',');
-        parts_.resize((regions_.size() + regions_per_part - 1) / regions_per_part);
-        unwritten_.resize(parts_.size());
+        bands_.resize((regions_.size() + regions_per_band - 1) / regions_per_band);
+        unwritten_.resize(bands_.size());
     }
 
     void write_headers() const {
@@ -58,12 +58,12 @@ public:
 
     void write_year(int year) {
         // One thread first writes the year before, while the others go on.
-        const auto step = [&](std::size_t index) { index == 0 ? write_rows() : fill_part(year, index - 1); };
-        parts_.size() > 1 ? parallel_for(parts_.size() + 1, step) : (step(0), step(1));
-        std::swap(parts_, unwritten_);
+        const auto step = [&](std::size_t index) { index == 0 ? write_rows() : fill_band(year, index - 1); };
+        bands_.size() > 1 ? parallel_for(bands_.size() + 1, step) : (step(0), step(1));
+        std::swap(bands_, unwritten_);
         Amounts total{};
-        for (const Part& part : unwritten_) {
-            for (const TotalsRow& row : part.rows) add_to(total, row.amounts);
+        for (const Band& band : unwritten_) {
+            for (const TotalsRow& row : band.rows) add_to(total, row.amounts);
         }
         if (sinks_.figures != nullptr) sinks_.figures->add_year(regions_.size(), year, total);
         if (!sinks_.summary) return;
@@ -79,15 +79,15 @@ public:
 
     /// Those of the latest year.
     void write_rows() const {
-        for (const Part& part : unwritten_) {
-            if (sinks_.totals) sinks_.totals(part.totals);
-            if (sinks_.methods) sinks_.methods(part.methods);
+        for (const Band& band : unwritten_) {
+            if (sinks_.totals) sinks_.totals(band.totals);
+            if (sinks_.methods) sinks_.methods(band.methods);
         }
     }
 
 private:
     /// Some regions in one year.
-    struct Part {
+    struct Band {
         std::vector<TotalsRow> rows;
         std::string totals, methods;
     };
@@ -101,28 +101,28 @@ private:
         text += '\n';
     }
 
-    void fill_part(int year, std::size_t number) {
-        Part& part = parts_[number];
-        part.rows =
-            result_.rows(year, number * regions_per_part, std::min((number + 1) * regions_per_part, regions_.size()));
-        part.totals.clear();
-        part.methods.clear();
+    void fill_band(int year, std::size_t number) {
+        Band& band = bands_[number];
+        band.rows =
+            result_.rows(year, number * regions_per_band, std::min((number + 1) * regions_per_band, regions_.size()));
+        band.totals.clear();
+        band.methods.clear();
         const bool is_listed = std::ranges::binary_search(sinks_.years, year);
         const std::string year_text = std::to_string(setup_.output.period.start_year + year) + ',';
         std::string key;
         Amounts of_region{};
-        for (const TotalsRow& row : part.rows) {
+        for (const TotalsRow& row : band.rows) {
             add_to(of_region, row.amounts);
-            if (sinks_.figures != nullptr && (&row == &part.rows.back() || (&row + 1)->region != row.region))
+            if (sinks_.figures != nullptr && (&row == &band.rows.back() || (&row + 1)->region != row.region))
                 sinks_.figures->add_year(row.region, year, std::exchange(of_region, {}));
             if (!is_listed) continue;
             key.clear();
             key.append(year_text).append(regions_[row.region]).append(land_use_names[index_of(row.use)]);
             if (sinks_.totals) {
-                append_values(part.totals += key, columns_, row.amounts);
-                end_row(part.totals, row.amounts);
+                append_values(band.totals += key, columns_, row.amounts);
+                end_row(band.totals, row.amounts);
             }
-            if (sinks_.methods) append_methods(part.methods, key += ',', row.amounts);
+            if (sinks_.methods) append_methods(band.methods, key += ',', row.amounts);
         }
     }
 
@@ -142,7 +142,7 @@ private:
     std::vector<const Method*> methods_;
     std::string row_end_;
     std::vector<std::string> regions_;
-    std::vector<Part> parts_, unwritten_;
+    std::vector<Band> bands_, unwritten_;
 };
 
 std::vector<int> all_years(const Result& result) {
@@ -161,7 +161,7 @@ void write_tables(const Result& result, const TableSinks& sinks) {
 }
 
 bool has_many_regions(const Result& result) {
-    return result.setup->site.regions->names().size() > regions_per_part;
+    return result.setup->site.regions->names().size() > regions_per_band;
 }
 
 void write_totals(const Result& result, const TextSink& write) {

@@ -1,3 +1,4 @@
+// A run's tables as text.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,4 @@
+// How far one column's water table moves in a year.
 #pragma once
 
 #include "host/engine/block.hpp"

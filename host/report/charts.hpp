@@ -1,3 +1,4 @@
+// Charts as SVG.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,4 @@
+// The colours of maps, and which maps are shown.
 #pragma once
 
 #include <span>

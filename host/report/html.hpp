@@ -1,3 +1,4 @@
+// The frame, paragraphs and tables of a report.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Numbers and tables for the terminal.
 #pragma once
 
 #include <string>

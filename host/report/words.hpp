@@ -1,3 +1,4 @@
+// Texts and numbers in English or Dutch.
 #pragma once
 
 #include <fmt/core.h>

@@ -1,3 +1,4 @@
+// Reads Atlantis's maps of levels and deep subsidence by year.
 #pragma once
 
 #include "host/site/water.hpp"

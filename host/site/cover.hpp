@@ -1,3 +1,4 @@
+// Each cell's shares of land uses, ditches included.
 #pragma once
 
 #include <span>

@@ -1,3 +1,4 @@
+// The emission factors of the ledger and of the other methods.
 #pragma once
 
 #include <array>

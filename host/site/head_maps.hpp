@@ -1,3 +1,4 @@
+// Turns a groundwater model's heads into depths.
 #pragma once
 
 #include <vector>

@@ -204,7 +204,7 @@ void Landscape::keep_of_maps(const std::vector<std::uint32_t>& cells) {
     if (region_pieces_) region_pieces_ = std::make_shared<AlignedMap>(region_pieces_->subset(cells));
 }
 
-Landscape Landscape::part(const std::vector<std::uint32_t>& cells) const {
+Landscape Landscape::subset(const std::vector<std::uint32_t>& cells) const {
     Landscape few = *this;
     few.store_.keep(cells, this->cells().grid());
     few.keep_of_maps(cells);

@@ -1,3 +1,4 @@
+// The cells with their voxels, and maps as values on those cells.
 #pragma once
 
 #include <cmath>
@@ -38,7 +39,10 @@ public:
     explicit Landscape(Store store) : store_(std::move(store)), maps_(StoredMaps(std::exchange(store_.maps, {}), {})) {}
 
     /// With only these cells, ascending, and the maps that have been read so far.
-    [[nodiscard]] Landscape part(const std::vector<std::uint32_t>& cells) const;
+    [[nodiscard]] Landscape subset(const std::vector<std::uint32_t>& cells) const;
+    [[nodiscard]] Landscape part(const std::vector<std::uint32_t>& cells) const {
+        return subset(cells);
+    }  // its former name
 
     [[nodiscard]] bool serves(const LandscapeSettings& settings) const;
     /// Once, before any map is read. The settings are those of the completed scenario.

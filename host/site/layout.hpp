@@ -1,3 +1,4 @@
+// Makes cells finer, fills them from the soil map, or splits them by region.
 #pragma once
 
 #include "io/maps/aligned_map.hpp"

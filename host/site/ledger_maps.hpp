@@ -1,3 +1,4 @@
+// The maps that only the ledger reads: wood, suitability and measured subsidence.
 #pragma once
 
 #include "host/site/soils.hpp"

@@ -1,3 +1,4 @@
+// Turns a map's codes and words into land uses.
 #pragma once
 
 #include <map>

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "base/expect.hpp"
+
 namespace peatvox {
 
 std::shared_ptr<const AlignedMap> MapCache::get(const MapRecipe& recipe, Reporter& reporter,
@@ -38,6 +40,7 @@ void MapCache::clear() {
 }
 
 void MapCache::keep(const std::vector<std::uint32_t>& cells) {
+    PEATVOX_EXPECT(std::ranges::is_sorted(cells));
     for (auto& entry : read_.entries())
         entry.made.value = std::make_shared<AlignedMap>(entry.made.value->subset(cells));
     for (auto& [key, stored] : stored_.maps) stored.map = std::make_shared<AlignedMap>(stored.map->subset(cells));

@@ -1,3 +1,4 @@
+// What a map's numbers mean for a key: unit, sign and datum.
 #pragma once
 
 #include "io/scenario/keys.hpp"

@@ -1,3 +1,4 @@
+// The parameters of each kind of soil.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// Checks that a well or station lies near the area.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Which region each cell belongs to.
 #pragma once
 
 #include <string>

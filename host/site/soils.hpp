@@ -1,3 +1,4 @@
+// The soil of each cell, from voxels, surface and soil map.
 #pragma once
 
 #include <memory>

@@ -1,3 +1,4 @@
+// The maps and weather that set each cell's water table.
 #pragma once
 
 #include <map>

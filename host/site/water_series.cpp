@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/expect.hpp"
 #include "base/limits.hpp"
 #include "host/site/head_maps.hpp"
 #include "host/site/position.hpp"
@@ -203,6 +204,7 @@ std::size_t WaterSeries::keep_cells_with_heads(const Source& source, const std::
 }
 
 void WaterSeries::depths_m(std::size_t cell, Point centre, std::span<float> depths_m) const {
+    PEATVOX_EXPECT(has_data(cell) && depths_m.size() == years_.size() * series::values_per_year);
     if (!source_of_cell_.empty()) {
         std::copy_n(&depths_m_[source_of_cell_[cell] * depths_m.size()], depths_m.size(), depths_m.begin());
         return;

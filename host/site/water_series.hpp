@@ -1,3 +1,4 @@
+// Water depths through time, from wells or heads.
 #pragma once
 
 #include <span>

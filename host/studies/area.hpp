@@ -1,3 +1,4 @@
+// The land that a study's figures are for.
 #pragma once
 
 #include "host/model.hpp"

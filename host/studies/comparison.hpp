@@ -1,3 +1,4 @@
+// Sets two stored runs side by side.
 #pragma once
 
 #include <map>

@@ -1,3 +1,4 @@
+// The maps of an ensemble's mean and spread.
 #pragma once
 
 #include "host/ledger/result.hpp"

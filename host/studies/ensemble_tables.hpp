@@ -1,3 +1,4 @@
+// The tables of an ensemble's members and percentiles.
 #pragma once
 
 #include "host/ledger/result.hpp"

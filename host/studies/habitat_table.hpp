@@ -1,3 +1,4 @@
+// Emissions from a table of habitat areas, without a run.
 #pragma once
 
 #include <string>

@@ -9,6 +9,7 @@
 #include <set>
 
 #include "base/diagnostics.hpp"
+#include "base/expect.hpp"
 #include "io/files/checksum.hpp"
 #include "io/scenario/keys.hpp"
 #include "io/tables/table.hpp"
@@ -67,6 +68,7 @@ json Members::swept(std::size_t combination) const {
 }
 
 json Members::settings(std::size_t index) const {
+    PEATVOX_EXPECT(index < count());
     // Every combination of the sweep meets the same draws, so that their differences are not noise.
     const auto draw = static_cast<std::uint32_t>(index % per_combination());
     const std::uint32_t seed = varied_.seed;

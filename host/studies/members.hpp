@@ -1,3 +1,4 @@
+// The scenario of each member of an ensemble.
 #pragma once
 
 #include <nlohmann/json_fwd.hpp>

@@ -1,3 +1,4 @@
+// Where each option saves most, and the cheapest plan.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,4 @@
+// Finds the rise of the water level that meets a target.
 #pragma once
 
 #include <string>

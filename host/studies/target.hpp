@@ -1,3 +1,4 @@
+// A target as a user writes it.
 #pragma once
 
 #include <string>

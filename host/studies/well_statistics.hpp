@@ -1,3 +1,4 @@
+// GHG, GLG and yearly lows of a well.
 #pragma once
 
 #include <cmath>

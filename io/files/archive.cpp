@@ -181,15 +181,15 @@ void Archive::read_requested() {
     const int descriptor = descriptor_of(file_->handle.get());
     parallel_for(requests.size(), [&](std::size_t index) {
         const File::Request& request = requests[index];
-        std::vector<char> piece(1 << 17);  // stays in cache for the checksum and the copy
+        std::vector<char> stretch(1 << 17);  // stays in cache for the checksum and the copy
         RunningChecksum sum;
-        for (std::size_t first = 0; first < request.bytes; first += piece.size()) {
-            const std::size_t count = std::min(piece.size(), request.bytes - first);
-            if (pread(descriptor, piece.data(), count, static_cast<off_t>(request.offset + first)) !=
+        for (std::size_t first = 0; first < request.bytes; first += stretch.size()) {
+            const std::size_t count = std::min(stretch.size(), request.bytes - first);
+            if (pread(descriptor, stretch.data(), count, static_cast<off_t>(request.offset + first)) !=
                 static_cast<ssize_t>(count))
                 break;
-            sum.add({piece.data(), count});
-            request.append({piece.data(), count}, request.bytes);
+            sum.add({stretch.data(), count});
+            request.append({stretch.data(), count}, request.bytes);
         }
         if (sum.text() != request.checksum) fail_as_damaged("its array " + request.name + " fails its checksum");
     });

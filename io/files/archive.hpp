@@ -1,3 +1,4 @@
+// The HDF5 container of stores, parts and members.
 #pragma once
 
 #include <cstdint>
@@ -47,13 +48,13 @@ public:
     /// Large arrays are read sooner together, each on a thread. `values` is filled by `read_requested`.
     template <class T>
     void request(const std::string& name, std::vector<T>& values) {
-        const auto append = [&values](std::string_view piece, std::size_t all_bytes) {
+        const auto append = [&values](std::string_view stretch, std::size_t all_bytes) {
             if (values.empty()) {
                 values.reserve(all_bytes / sizeof(T));
                 prefer_large_pages(values.data(), all_bytes);
             }
-            const auto* first = reinterpret_cast<const T*>(piece.data());
-            values.insert(values.end(), first, first + piece.size() / sizeof(T));
+            const auto* first = reinterpret_cast<const T*>(stretch.data());
+            values.insert(values.end(), first, first + stretch.size() / sizeof(T));
         };
         values = put_off(name, element_of<T>(), append) ? std::vector<T>() : get<T>(name);
     }
@@ -78,7 +79,7 @@ private:
     [[nodiscard]] std::size_t byte_count(const std::string& name) const;
     void get_bytes(const std::string& name, Element element, std::span<char> bytes) const;
 
-    using Append = std::function<void(std::string_view piece, std::size_t all_bytes)>;
+    using Append = std::function<void(std::string_view stretch, std::size_t all_bytes)>;
     /// False if the array does not lie in one piece in a plain file.
     bool put_off(const std::string& name, Element element, Append append);
 

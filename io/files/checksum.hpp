@@ -1,3 +1,4 @@
+// Checksums of bytes and files.
 #pragma once
 
 #include <memory>
@@ -10,7 +11,7 @@ namespace peatvox {
 /// XXH3 with 128 bits, in hexadecimal.
 std::string checksum(std::string_view bytes);
 
-/// The same of bytes that come piece by piece.
+/// The same of bytes that come stretch by stretch.
 class RunningChecksum {
 public:
     RunningChecksum();

@@ -1,3 +1,4 @@
+// Sends a file to disk while it is still being written.
 #pragma once
 
 #include <string>

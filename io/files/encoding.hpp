@@ -1,3 +1,4 @@
+// Text of unknown encoding as UTF-8, and bytes as base64.
 #pragma once
 
 #include <string>

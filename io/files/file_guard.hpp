@@ -1,3 +1,4 @@
+// Keeps commands from destroying files that are not theirs.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,4 @@
+// Closes what HDF5 has opened.
 #pragma once
 
 #include <hdf5.h>

@@ -1,3 +1,4 @@
+// Reads netCDF files by their conventions.
 #pragma once
 
 #include <cmath>

@@ -1,3 +1,4 @@
+// Writes compressed netCDF-4 files.
 #pragma once
 
 #include <array>

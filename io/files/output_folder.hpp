@@ -1,3 +1,4 @@
+// Replaces a folder's results all at once, or not at all.
 #pragma once
 
 #include <map>

@@ -1,3 +1,4 @@
+// Reads a text file line by line.
 #pragma once
 
 #include <memory>

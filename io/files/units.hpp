@@ -1,3 +1,4 @@
+// Units as files and users write them, and the factors between them.
 #pragma once
 
 #include <optional>

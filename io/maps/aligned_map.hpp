@@ -1,3 +1,4 @@
+// Brings a raster or polygons onto the cells.
 #pragma once
 
 #include <cstdint>

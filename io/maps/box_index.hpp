@@ -1,3 +1,4 @@
+// Finds the boxes that meet a box.
 #pragma once
 
 #include <cpl_quad_tree.h>

@@ -1,3 +1,4 @@
+// Starts GDAL, opens files with it, and transforms coordinates to RD.
 #pragma once
 
 #include <gdal_priv.h>

@@ -1,3 +1,4 @@
+// Maps in time, from netCDF stacks or dated files.
 #pragma once
 
 #include <map>

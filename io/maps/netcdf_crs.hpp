@@ -1,3 +1,4 @@
+// The coordinate system of a netCDF variable.
 #pragma once
 
 #include "io/files/netcdf_file.hpp"

@@ -1,3 +1,4 @@
+// One band of a raster, in any format.
 #pragma once
 
 #include <array>

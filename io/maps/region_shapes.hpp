@@ -1,3 +1,4 @@
+// The polygons of regions, and the pieces into which they split cells.
 #pragma once
 
 #include <cmath>

@@ -1,3 +1,4 @@
+// A map's value at the points of any grid.
 #pragma once
 
 #include <cmath>

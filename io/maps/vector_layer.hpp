@@ -1,3 +1,4 @@
+// One layer of features, in RD.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,4 @@
+// Writes a GeoPackage of polygons with figures.
 #pragma once
 
 #include <memory>

@@ -55,7 +55,7 @@ struct Tile {
 
 /// All steps of one tile. Many maps are the same in every year or the same as another, and those are compressed once.
 void write_tile(NetcdfWriter& file, const Cells& cells, const Tile& tile, std::size_t steps,
-                const std::vector<MapVariable>& variables, const PieceValues& values) {
+                const std::vector<MapVariable>& variables, const TileValues& values) {
     std::vector<std::uint32_t> own;
     std::vector<std::uint32_t> places;
     for (std::size_t row = 0; row < std::min(tile.height, cells.grid().rows - tile.row); ++row) {
@@ -131,19 +131,19 @@ MapAxis time_axis(const std::vector<int>& years) {
 void write_maps(const std::string& path, const std::string& title, const std::string& source, const Cells& cells,
                 const MapAxis& axis, const std::vector<MapVariable>& variables, const CellValues& values,
                 Reporter& reporter) {
-    const PieceValues cell_by_cell = [&](std::size_t step, const MapPiece& piece) {
+    const TileValues cell_by_cell = [&](std::size_t step, const MapTile& tile) {
         std::vector<float> of_cell(variables.size());
-        for (std::size_t at = 0; at < piece.cells.size(); ++at) {
-            if (!values(step, piece.cells[at], of_cell.data())) continue;
+        for (std::size_t at = 0; at < tile.cells.size(); ++at) {
+            if (!values(step, tile.cells[at], of_cell.data())) continue;
             for (std::size_t index = 0; index < of_cell.size(); ++index)
-                piece.first[index * piece.stride + piece.places[at]] = of_cell[index];
+                tile.first[index * tile.stride + tile.places[at]] = of_cell[index];
         }
     };
     write_maps(path, title, source, cells, axis, variables, cell_by_cell, reporter);
 }
 
 void write_maps(const std::string& path, const std::string& title, const std::string& source, const Cells& cells,
-                const MapAxis& axis, const std::vector<MapVariable>& variables, const PieceValues& values,
+                const MapAxis& axis, const std::vector<MapVariable>& variables, const TileValues& values,
                 Reporter& reporter) {
     const Grid& grid = cells.grid();
     // Long rows, as the processor then sees which cells come next.

@@ -1,3 +1,4 @@
+// Writes maps as netCDF, GeoTIFF and PNG.
 #pragma once
 
 #include <array>
@@ -30,17 +31,20 @@ using CellValues = std::function<bool(std::size_t step, std::uint32_t cell, floa
 
 /// Some cells, and where their values go: that of variable v in cell i is `first[v * stride + places[i]]`. Values that
 /// are not written stay those of the step before.
-struct MapPiece {
+struct MapTile {
     std::span<const std::uint32_t> cells, places;
     float* first;
     std::size_t stride;
 };
 /// As CellValues, for many cells at once.
-using PieceValues = std::function<void(std::size_t step, const MapPiece& piece)>;
+using TileValues = std::function<void(std::size_t step, const MapTile& tile)>;
+// Their former names.
+using MapPiece = MapTile;
+using PieceValues = TileValues;
 
 /// CF netCDF-4 (axis, y, x) in EPSG:28992.
 void write_maps(const std::string& path, const std::string& title, const std::string& source, const Cells& cells,
-                const MapAxis& axis, const std::vector<MapVariable>& variables, const PieceValues& values,
+                const MapAxis& axis, const std::vector<MapVariable>& variables, const TileValues& values,
                 Reporter& reporter);
 void write_maps(const std::string& path, const std::string& title, const std::string& source, const Cells& cells,
                 const MapAxis& axis, const std::vector<MapVariable>& variables, const CellValues& values,

@@ -1,3 +1,4 @@
+// Reads a folder of results back.
 #pragma once
 
 #include <functional>

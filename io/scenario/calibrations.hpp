@@ -1,3 +1,4 @@
+// The defaults that a regional calibration gives.
 #pragma once
 
 #include <nlohmann/json_fwd.hpp>

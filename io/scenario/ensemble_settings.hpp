@@ -1,3 +1,4 @@
+// What an ensemble varies.
 #pragma once
 
 #include "io/scenario/input.hpp"

@@ -1,3 +1,4 @@
+// A key that a calibration may change, with its bounds.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Finds the settings that do nothing in a run.
 #pragma once
 
 #include "io/scenario/scenario.hpp"

@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/expect.hpp"
+
 namespace peatvox {
 
 Input::Input(const Scenario& scenario, std::string_view name)
@@ -31,6 +33,7 @@ bool Input::operator==(const Input& other) const {
 }
 
 bool goes_by_year(const Scenario& scenario, std::string_view name) {
+    PEATVOX_EXPECT(find_key(name) != nullptr);
     if (name == "groundwater.pressure_depth_m" && scenario.is_map("calibration") && !scenario.has(name)) return false;
     return find_key(name)->type == KeyType::number_map_or_schedule &&
            (scenario.value(name).is_number() || scenario.is_schedule(name));

@@ -1,3 +1,4 @@
+// The table of scenario keys.
 #pragma once
 
 #include <span>

@@ -1,3 +1,4 @@
+// Lets a map of observations be read as an input.
 #pragma once
 
 #include "io/scenario/input.hpp"

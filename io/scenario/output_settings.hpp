@@ -1,3 +1,4 @@
+// What the writers of results are told.
 #pragma once
 
 #include <optional>

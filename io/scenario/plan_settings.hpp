@@ -1,3 +1,4 @@
+// What the plan is told.
 #pragma once
 
 #include "io/scenario/input.hpp"

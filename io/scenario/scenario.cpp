@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <set>
 
+#include "base/expect.hpp"
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "io/files/encoding.hpp"
@@ -90,6 +91,7 @@ std::vector<Source> Source::in_turn() const {
 }
 
 double Schedule::at(int year) const {
+    PEATVOX_EXPECT(!by_year.empty());
     const auto after = by_year.lower_bound(year);
     if (after == by_year.end()) return by_year.rbegin()->second;
     if (after == by_year.begin() || after->first == year) return after->second;

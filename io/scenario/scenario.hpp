@@ -1,3 +1,4 @@
+// A scenario: its keys, checked, and where each was given.
 #pragma once
 
 #include <map>

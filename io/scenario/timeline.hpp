@@ -1,3 +1,4 @@
+// When a scenario's weather repeats and its measures change.
 #pragma once
 
 #include <set>

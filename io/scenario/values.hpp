@@ -1,3 +1,4 @@
+// The inside of a Scenario.
 #pragma once
 
 #include <nlohmann/json.hpp>

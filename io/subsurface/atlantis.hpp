@@ -1,3 +1,4 @@
+// Reads Atlantis's subsurface model.
 #pragma once
 
 #include "io/subsurface/subsurface.hpp"

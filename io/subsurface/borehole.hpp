@@ -1,3 +1,4 @@
+// Reads a borehole of BRO or DINOloket as a column.
 #pragma once
 
 #include "io/subsurface/subsurface.hpp"

@@ -1,3 +1,4 @@
+// Decodes the answers of an OPeNDAP server.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// How GeoTOP lies in a netCDF file, and tiles of its voxels.
 #pragma once
 
 #include <array>

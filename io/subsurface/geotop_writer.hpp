@@ -1,3 +1,4 @@
+// Writes GeoTOP's netCDF form, and fetches extracts into it.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,4 @@
+// Reads BRO's soil map with its standard profiles.
 #pragma once
 
 #include "io/maps/aligned_map.hpp"

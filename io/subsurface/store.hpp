@@ -1,3 +1,4 @@
+// The prepared store: voxels and maps in one file.
 #pragma once
 
 #include <map>

@@ -1,3 +1,4 @@
+// The columns of voxels, and their readers.
 #pragma once
 
 #include <cstdint>

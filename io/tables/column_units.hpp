@@ -1,3 +1,4 @@
+// The units that a table's header may give for a column.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Reads the user's costs of options.
 #pragma once
 
 #include <map>

@@ -1,3 +1,4 @@
+// Writes CSV that spreadsheets read as it is meant.
 #pragma once
 
 #include <fstream>

@@ -1,3 +1,4 @@
+// Reads a table however it was saved or typed.
 #pragma once
 
 #include <array>

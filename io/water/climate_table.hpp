@@ -1,3 +1,4 @@
+// Reads changes of climate by horizon and season.
 #pragma once
 
 #include <array>

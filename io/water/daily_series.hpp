@@ -1,3 +1,4 @@
+// A daily record, and how its gaps are bridged.
 #pragma once
 
 #include <map>

@@ -1,3 +1,4 @@
+// Reads daily weather from KNMI's files and plain tables.
 #pragma once
 
 #include <optional>

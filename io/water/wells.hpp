@@ -1,3 +1,4 @@
+// Reads groundwater wells in all their forms.
 #pragma once
 
 #include <optional>

@@ -1,5 +1,11 @@
 // Exposure: the year's mean of aeration times the temperature factor, the latter relative to the year's mean. It does
 // not depend on the soil, so it is computed at fixed depths, and layers take their mean of the loss that it gives.
+// At depth z on day t, under a water table at depth w:
+//
+//     exposure = mean over t of  clamp((w - z) / aeration length, 0, 1) * Q10^((T(z, t) - mean T) / 10)
+//     lost share = 1 - exp(-decay * exposure)
+//
+// The form is our own. Its decay constant was fitted to the SOMERS 1.0 calculation rules; see docs/model.md.
 // No include guard: see all.hpp.
 
 /// Share of the full oxidation rate: none at the water table, all of it one aeration length above.
@@ -50,7 +56,8 @@ public:
     }
     [[nodiscard]] PEATVOX_FUNCTION int slab_count() const { return count_; }
 
-    /// The share, integrated from the surface down.
+    /// The share, integrated from the surface down. Within a slab it is at_top + 2 * half_rise * x, so the part down to
+    /// x adds x * (at_top + half_rise * x).
     [[nodiscard]] PEATVOX_FUNCTION Real sum_to(Real depth, Range slabs) const {
         Real sum = rows_of(slabs.begin)[slab::sum_above];
         for (int index = slabs.begin; index < slabs.end; ++index) {
@@ -119,11 +126,13 @@ struct SeasonalWater {
     Real highest_m, swing_m;
 };
 
-/// Takes the exposure at the middle of each half of a slab.
+/// Takes the exposure at the middle of each half of a slab. In plain form that is the sum over the samples of
+/// weight * clamp(w - z, 0, 1), in aeration lengths. As clamp(w - z, 0, 1) = 1/2 - within(z + 1/2 - w, 1/2), each sum
+/// starts from half its weights, and every sample takes its own part off.
 template <class Real>
-PEATVOX_STAGE LossProfile<Real> seasonal_losses(const SeasonalWater<Real>& water, const YearForcing& drivers,
+PEATVOX_STAGE LossProfile<Real> seasonal_losses(const SeasonalWater<Real>& water, const YearForcing& given_year,
                                                 const ForcingView& forcing, float* scratch) {
-    const YearForcing year = drivers;  // a copy, which the stores to the profile cannot alias
+    const YearForcing year = given_year;  // a copy, which the stores to the profile cannot alias
     const Parameters& p = forcing.parameters;
     // In aeration lengths.
     const float slab = p.slab_m * p.lengths_per_m;
@@ -204,7 +213,8 @@ public:
     }
 
 private:
-    /// Returns the edge from which exposure is zero in every lane.
+    /// At each edge a span adds aeration(deep - z) * (mean + slope * later) + aeration(shallow - z) * (mean - slope *
+    /// later). Returns the edge from which exposure is zero in every lane.
     [[nodiscard]] PEATVOX_FUNCTION int add_up_spans() const {
         const float per_slab = p_.slabs_per_m * p_.aeration_length_m;
         const int most_edges = p_.slabs + 1;

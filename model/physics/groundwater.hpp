@@ -1,5 +1,6 @@
 // One year of water depths. No include guard: see all.hpp.
 
+/// w(t) = GHG + (GLG + drop - GHG) * (1 + cos(2 pi (t - driest day) / 365)) / 2 - lift
 template <class Real>
 PEATVOX_FUNCTION SeasonalWater<Real> seasonal_water(ColumnLanes<Real> columns, Real lift_m, Real drop_m) {
     return {columns[column::first_level_m] - lift_m,
@@ -44,7 +45,15 @@ PEATVOX_STAGE void series_water(ColumnLanes<Real> columns, Real lift_m, const fl
     }
 }
 
-/// One reservoir per column, drained or fed by the ditches and by any infiltration drains. Each day its depth w becomes
+/// One reservoir per column, drained or fed by the ditches and by any infiltration drains. Its resistance
+/// c is an entry resistance plus spacing^2 / (12 * transmissivity), which is the mean of a parabolic table between two
+/// ditches. The resistances were fitted to the SOMERS 1.0 calculation rules. Each day
+///
+///     fed     = clamp((no_evaporation_m - w) / (no_evaporation_m - full_evaporation_m), 0, 1)
+///     balance = level + c * (fed * evaporation - rain - seepage)
+///     w      <- max(0, balance + (w - balance) * exp(-1 / (specific yield * c)))
+///
+/// With memory for that exponential, gain = (1 - memory) * c and rest = level - c * seepage, the last line folds to
 ///
 ///     max(0, rest + memory * (w - rest) + gain * (deficit - unfed share * evaporation))
 template <class Real>

@@ -43,7 +43,11 @@ PEATVOX_FUNCTION Real log_of_ratio(Real above, Real below) {
 }
 
 /// Natural strain of the a-b-c isotache model over one step. `exponent` is (b - a) / c, and 0 without creep;
-/// `log_ratio` is ln of the new stress over the old.
+/// `log_ratio` is ln of the new stress over the old. As in Atlans.jl (Deltares):
+///
+///     loaded age = age * (old stress / new stress)^exponent        age <- loaded age + step
+///     strain = a * ln(new stress / old stress) + c * ln(age / loaded age)
+///
 /// The intrinsic age is carried as its logarithm, because the power underflows in `float`.
 template <class Real>
 PEATVOX_FUNCTION Real isotache_strain(Real a, Real c, Real exponent, Real log_ratio, Real log_step_days,
@@ -56,7 +60,8 @@ PEATVOX_FUNCTION Real isotache_strain(Real a, Real c, Real exponent, Real log_ra
     return mul_add(a, log_ratio, c * ageing);
 }
 
-/// Relative change in volume per unit of the ripening value n.
+/// Relative change in volume per unit of the ripening value n, as in Atlans.jl (Deltares): water / (n * water +
+/// solids). `Material` works those two volumes out from the fractions of clay and organic matter.
 template <class Real>
 PEATVOX_FUNCTION Real shrinkage_factor(Real ripening_n, Real water_m3_kg, Real solids_m3_kg) {
     return water_m3_kg / greater(mul_add(ripening_n, water_m3_kg, solids_m3_kg), Real(1e-12F));

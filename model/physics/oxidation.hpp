@@ -1,7 +1,11 @@
 // What oxidation does to one layer. No include guard: see all.hpp.
 
 /// Share of the lost volume that shows as thinning: all of it in organic-rich soil, and none where a mineral skeleton
-/// stays. It comes divided by the organic mass, so that one division serves both.
+/// stays. The law is that of Atlantis (Atlans.jl, Deltares), with f the organic fraction:
+///
+///     thinning = thickness * (loss / organic mass) * (1 + erf((f - midpoint) / width)) / 2
+///
+/// The share comes divided by the organic mass, so that one division serves both.
 template <class Real>
 PEATVOX_FUNCTION Real shown_share_per_kg_m2(Real organic_kg_m2, Real mineral_kg_m2, const Parameters& p) {
     const Real organic = greater(organic_kg_m2, Real(1e-15F));
@@ -33,7 +37,7 @@ PEATVOX_FUNCTION Real thinning_share_per_kg_m2(Real organic_kg_m2, Real mineral_
                              : if_rich;
 }
 
-/// Atlantis's law: a fixed rate per volume of aerated soil.
+/// Atlantis's law (Atlans.jl, Deltares): a fixed rate per volume of aerated soil.
 template <class Real>
 PEATVOX_FUNCTION Real atlantis_loss_kg_m2(Real rate_kg_m3_day, Real aerated_m, Real days) {
     return rate_kg_m3_day * aerated_m * days;

@@ -6,7 +6,9 @@ PEATVOX_FUNCTION Real dry_share_at(Real mean_depth_m, const Parameters& p) {
     return clamp01((mean_depth_m - Real(p.damp_depth_m)) * Real(1 / (p.dry_depth_m - p.damp_depth_m)));
 }
 
-/// All but the last are zero outside peatland.
+/// Methane falls in a straight line from the surface to the damp depth. Nitrous oxide rises in one to the damp depth,
+/// and in another to the dry depth. The shapes are our assumption; their ends are the factors of the IPCC's 2013
+/// Wetlands Supplement. All but the last row are zero outside peatland.
 template <class Real>
 PEATVOX_FUNCTION void book_wetness(ColumnLanes<Real> columns, const Parameters& p) {
     const Real mean_depth_m = columns[column::mean_depth_m];

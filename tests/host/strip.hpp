@@ -1,3 +1,4 @@
+// A site in memory, for tests of the stages.
 #pragma once
 
 #include <algorithm>

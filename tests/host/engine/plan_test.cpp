@@ -27,7 +27,7 @@ TEST(Plan, AChangeThatRaisesTheWaterSplitsTheColumnInItsRegionAlone) {
     EXPECT_EQ(plan.columns_in(0), std::pair(0U, 1U));
     EXPECT_EQ(plan.columns_in(1), std::pair(1U, 3U));
     std::array<double, 3> fen_share{};
-    plan.for_each_parcel(site, 1, [&](double share, const LandHistory& history) {
+    plan.for_each_portion(site, 1, [&](double share, const LandHistory& history) {
         for (int year = 0; year < 3; ++year)
             fen_share[year] += plan.fates.tracks[history.track].at(year) == LandUse::fen ? share : 0;
     });
