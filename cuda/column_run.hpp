@@ -175,7 +175,8 @@ struct Run {
         const scalar::ColumnLanes<float> results{column.rows};
         const bool has_lost_status = warp.any(column.rows[column::lost_grades] > 0);
         scalar::book_off_peat(results);
-        const bool sinks_off_peat = warp.any(column.rows[column::off_peat_mm] != 0);
+        const bool changes_off_peat =
+            warp.any(column.rows[column::off_peat_mm] != 0 || column.rows[column::off_peat_oxidation_t_ha] != 0);
         std::uint32_t pending = column.region();
         for (std::uint32_t region = warp.least(pending); region != no_index; region = warp.least(pending)) {
             for (std::size_t use = 0; uses >> use != 0; ++use) {
@@ -187,7 +188,7 @@ struct Run {
                     scalar::book_dry_part(results, task.site.source.forcing.parameters);
                     add_rows<column::summed<When::marsh>>(warp, column, share, totals);
                 }
-                if (sinks_off_peat) add_rows<column::summed<When::off_peat>>(warp, column, share, totals);
+                if (changes_off_peat) add_rows<column::summed<When::off_peat>>(warp, column, share, totals);
                 if (!has_lost_status) continue;
                 scalar::book_lost_status(results);
                 add_rows<column::summed<When::lost_status, When::measured>>(warp, column, share, totals);

@@ -29,6 +29,8 @@ enum Row : int {
     lost_measured_mm,
     off_peat_mm,      ///< the subsidence of a column that is no peatland
     summer_supply_m,  ///< the water that it draws from ditches and drains from April to September
+    off_peat_oxidation_t_ha,
+    off_peat_dry_oxidation_t_ha,
     // State
     mean_depth_m,
     shallowest_m,
@@ -112,6 +114,8 @@ inline constexpr NamedRow summed_rows[] = {
     {lost_measured_mm, "lost_measured_mm", When::measured},
     {off_peat_mm, "off_peat_mm", When::off_peat},
     {summer_supply_m, "summer_supply_m", When::ditch, true},
+    {off_peat_oxidation_t_ha, "off_peat_oxidation_t_ha", When::off_peat},
+    {off_peat_dry_oxidation_t_ha, "off_peat_dry_oxidation_t_ha", When::marsh},
 };
 
 /// What a map year keeps of each column. The ledger works the other results out from these.

@@ -28,6 +28,7 @@ void add_unchanging_values(float share, const std::array<float, unchanging::rows
     if (values[unchanging::soil_map_area] > 0) sums[unchanging::soil_map_area] += area;
     if (values[unchanging::peat_area] == 0) return;
     sums[unchanging::peat_area] += area;
+    if (has_forest) add(unchanging::peat_wood_m3);
     add(unchanging::thick_peat_area, unchanging::measured_area, unchanging::organic_subsidence_mm);
 }
 

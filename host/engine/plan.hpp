@@ -35,7 +35,17 @@ struct Site {
 
 /// What a hectare contributes to the ledger at the start. The yearly sums say what it has lost of that.
 namespace unchanging {
-enum Row : int { area, peat_area, thick_peat_area, wood_m3, measured_area, organic_subsidence_mm, soil_map_area, rows };
+enum Row : int {
+    area,
+    peat_area,
+    thick_peat_area,
+    wood_m3,
+    measured_area,
+    organic_subsidence_mm,
+    soil_map_area,
+    peat_wood_m3,
+    rows
+};
 }
 
 inline std::array<float, unchanging::rows> unchanging_values(const Site& site, std::size_t cell) {
@@ -49,7 +59,8 @@ inline std::array<float, unchanging::rows> unchanging_values(const Site& site, s
             std::isnan(wood_m3) ? 0 : wood_m3,
             std::isnan(measured_mm) ? 0 : 1.0F,
             std::isnan(measured_mm) ? 0 : measured_mm,
-            site.soils->is_from_soil_map(cell) ? 1.0F : 0};
+            site.soils->is_from_soil_map(cell) ? 1.0F : 0,
+            soil.is_peatland && !std::isnan(wood_m3) ? wood_m3 : 0};
 }
 
 /// Which columns to compute, in what order, and which land each of them stands for. A cell has a column for

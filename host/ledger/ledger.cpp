@@ -59,6 +59,24 @@ void add_gases(const LedgerWeights& of, const Drivers& drivers, const Factors& f
                factors, amounts);
 }
 
+/// The net, less what land that is no peatland adds to it: its oxidation and its forest. All other terms are zero
+/// there.
+void add_peatland(const LedgerWeights& of, const Drivers& drivers, double net, Amounts& amounts) {
+    const auto& yearly = drivers.yearly;
+    const double peat_at_start_ha = drivers.still[unchanging::peat_area];
+    // Land that is peatland no more takes the mean wood production of the peatland along.
+    const double peat_wood_m3 =
+        peat_at_start_ha > 0 ? drivers.still[unchanging::peat_wood_m3] * peatland_ha(drivers) / peat_at_start_ha : 0;
+    const double other_forest_t_co2 =
+        (drivers.still[unchanging::wood_m3] - peat_wood_m3) * of.forest_t_c_m3 * co2_per_c;
+    const double other_soil_t_co2 = of.counts_oxidation * yearly[column::off_peat_oxidation_t_ha] +
+                                    of.counts_dry_oxidation * yearly[column::off_peat_dry_oxidation_t_ha];
+    if (peat_at_start_ha == 0) return;  // and not what rounding leaves of the difference
+    amounts[peat_net_t_co2e] += net + other_forest_t_co2 - other_soil_t_co2;
+    amounts[peat_oxidation_t_co2] +=
+        of.land * (yearly[column::oxidation_t_ha] - yearly[column::off_peat_oxidation_t_ha]);
+}
+
 void add_other_methods(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
     const double peat_ha = peatland_ha(drivers);
     amounts[habitat_t_co2] += of.habitat_t_co2 * peat_ha;
@@ -99,7 +117,9 @@ void add_other_methods(const LedgerWeights& of, const Drivers& drivers, const Fa
 }
 
 void add_ledger(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
+    const double net_before = amounts[net_t_co2e];
     add_emissions(of, drivers, factors, amounts);
+    add_peatland(of, drivers, amounts[net_t_co2e] - net_before, amounts);
     add_subsidence(of, drivers, amounts);
 }
 
@@ -131,6 +151,9 @@ std::span<const Quantity> quantities() {
          "Water that land with organic soil draws from ditches and drains from April to September; negative where it "
          "drains. Only in `ditch` mode.",
          total<summer_supply_m3>, false, false, column::summer_supply_m},
+        {"peat_net_t_co2e", "t CO2e/yr", "The part of net_t_co2e that is from peatland.", total<peat_net_t_co2e>},
+        {"peat_oxidation_t_co2", "t CO2/yr", "The part of oxidation_t_co2 that is from peatland.",
+         total<peat_oxidation_t_co2>},
     });
     return all;
 }

@@ -43,6 +43,8 @@ enum Name : int {
     soil_map_ha,
     peat_subsidence_mm,
     summer_supply_m3,
+    peat_net_t_co2e,
+    peat_oxidation_t_co2,
     count,
 };
 }  // namespace amount
@@ -76,7 +78,7 @@ inline void add_surface(LandUse use, double area_ha, double wood_m3, const Facto
 /// Adds the ledger and the other methods of this land. Each is linear in the drivers and in the weights, so the same
 /// function serves a mixed cell of a map and the country's total.
 void add_ledger(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts);
-/// The same without the year's subsidence, which no map shows.
+/// The same without the year's subsidence and the peatland's own part, which no map shows.
 void add_emissions(const LedgerWeights& of, const Drivers& drivers, const Factors& factors, Amounts& amounts);
 inline void add_ledger(LandUse use, const Drivers& drivers, const Factors& factors, Amounts& amounts) {
     add_ledger(factors.weights[index_of(use)], drivers, factors, amounts);

@@ -102,6 +102,7 @@ PEATVOX_FUNCTION void book_off_peat(ColumnLanes<Real> columns) {
     const Real sunk_mm = columns[column::thinning_mm] + columns[column::consolidation_mm] +
                          columns[column::shrinkage_mm] + columns[column::deep_mm];
     columns.set(column::off_peat_mm, (Real(1) - is_peatland(columns)) * sunk_mm);
+    columns.set(column::off_peat_oxidation_t_ha, (Real(1) - is_peatland(columns)) * columns[column::oxidation_t_ha]);
 }
 
 /// In steps of 15 µm, which add up without rounding: how deep a column was cut then leaves no trace in what it lost.

@@ -31,4 +31,6 @@ PEATVOX_FUNCTION void book_dry_part(ColumnLanes<Real> columns, const Parameters&
     columns.set(column::dry_share, dry * is_peatland(columns));
     columns.set(column::dry_n2o_share, dry * columns[column::n2o_share]);
     columns.set(column::dry_oxidation_t_ha, dry * columns[column::oxidation_t_ha]);
+    columns.set(column::off_peat_dry_oxidation_t_ha,
+                (Real(1) - is_peatland(columns)) * columns[column::dry_oxidation_t_ha]);
 }

@@ -36,12 +36,12 @@ def test_it_is_the_sum_of_the_daily_flows(study, backend, field):
 
 
 @pytest.mark.parametrize("command", ["run", "ensemble"])
-def test_its_column_comes_after_all_others_and_only_with_ditches(study, command):
+def test_its_column_comes_after_those_of_release_1_and_only_with_ditches(study, command):
     study.peat().set(synthetic=True, ensemble__sweep={"oxidation.q10": [2, 3]})
     assert "summer_supply_m3" not in study.run(command=command).summary
     run = study.ditches().run(command=command)
     for table in (run.totals, run.summary):
-        assert list(table)[-2:] == ["synthetic", "summer_supply_m3"]
+        assert list(table)[-4:] == ["synthetic", "summer_supply_m3", "peat_net_t_co2e", "peat_oxidation_t_co2"]
         assert (table.synthetic == 1).all()
 
 
