@@ -80,7 +80,7 @@ public:
             for (std::size_t row = 0; row < table.rows(); ++row) rows_.try_emplace(table.key(row));
         }
         earlier_count_ =
-            std::ranges::stable_partition(columns_, std::not_fn(is_later_column)).begin() - columns_.begin();
+            std::stable_partition(columns_.begin(), columns_.end(), std::not_fn(is_later_column)) - columns_.begin();
         for (auto& [key, number] : rows_) {
             number = labels_.size();
             const auto& [year, region, use] = key;
