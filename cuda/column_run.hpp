@@ -108,8 +108,8 @@ private:
     static constexpr int layer_rows = layer::row_count(Extended);
     /// The others then need no register.
     static constexpr column::RowSet possibly_kept =
-        column::all_kept &
-        ~(Extended ? 0 : column::kept<column::When::extended>)&~(IsSeasonal ? column::kept<column::When::ditch> : 0);
+        column::all_kept & ~(Extended ? 0 : column::kept<column::When::extended>)&~(
+                               IsSeasonal ? column::kept<column::When::ditch, column::When::normal_years> : 0);
 
     PEATVOX_KERNEL void measure_peat(bool is_start) {
         if (task_.maps_peat)
@@ -185,7 +185,8 @@ struct Run {
                 Fixed* totals = totals_of(year, region, use);
                 add_rows<column::summed_yearly(Extended, !IsSeasonal)>(warp, column, share, totals);
                 if (is_marsh(static_cast<LandUse>(use))) {
-                    scalar::book_dry_part(results, task.site.source.forcing.parameters);
+                    const Parameters& p = task.site.source.forcing.parameters;
+                    if (IsSeasonal || !p.has_normal_years()) scalar::book_dry_part(results, p);
                     add_rows<column::summed<When::marsh>>(warp, column, share, totals);
                 }
                 if (changes_off_peat) add_rows<column::summed<When::off_peat>>(warp, column, share, totals);

@@ -77,13 +77,14 @@ inline constexpr int all_sums = mean_depth_m;
 /// Where a row can be other than zero. Elsewhere no work goes into it.
 enum class When {
     always,
-    extended,     ///< in runs with processes beyond oxidation
-    ditch,        ///< in that mode
-    marsh,        ///< under fen and reedland
-    lost_status,  ///< once a column has lost a grade of its peat
-    measured,     ///< the same, in runs with measured subsidence
-    off_peat,     ///< where a column is no peatland
-    peat_mapped,  ///< if the peat left is asked for
+    extended,      ///< in runs with processes beyond oxidation
+    ditch,         ///< in that mode
+    marsh,         ///< under fen and reedland
+    lost_status,   ///< once a column has lost a grade of its peat
+    measured,      ///< the same, in runs with measured subsidence
+    off_peat,      ///< where a column is no peatland
+    peat_mapped,   ///< if the peat left is asked for
+    normal_years,  ///< in runs that have those, as their wetness does not follow from the mean depth
 };
 
 struct NamedRow {
@@ -130,6 +131,13 @@ inline constexpr NamedRow kept_rows[] = {
     {peatland_years, "peatland_years", When::lost_status},
     {lost_peat_m, "lost_peat_m", When::peat_mapped},
     {summer_supply_m, "summer_supply_m", When::ditch},
+    {flooded_share, "flooded_share", When::normal_years},
+    {n2o_share, "n2o_share", When::normal_years},
+    {is_drained, "is_drained", When::normal_years},
+    {is_extrapolated, "is_extrapolated", When::normal_years},
+    {dry_share, "dry_share", When::normal_years},
+    {dry_n2o_share, "dry_n2o_share", When::normal_years},
+    {dry_oxidation_t_ha, "dry_oxidation_t_ha", When::normal_years},
 };
 
 /// A bit for each row. Device code cannot read the tables, but it can these constants.

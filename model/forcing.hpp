@@ -8,6 +8,7 @@
 #include "model/portable.hpp"
 #include "model/voxel.hpp"
 #include "model/weather.hpp"
+#include "model/weather_memory.hpp"
 
 namespace peatvox {
 
@@ -55,8 +56,10 @@ inline constexpr int values_per_year = spans_per_year * rows;
 /// What all columns and years of a run share. The defaults live in the table of scenario keys.
 struct Parameters {
     WaterMode mode{};
-    int samples{};  ///< of the seasonal cosine
-    int slabs{};    ///< 0 under Atlantis's law
+    int samples{};      ///< of the seasonal cosine
+    int slabs{};        ///< 0 under Atlantis's law
+    int slots{};        ///< for years in sequence that come again
+    int most_passes{};  ///< of a normal year; 0 if there are none
     float slab_m{};
     float slabs_per_m{};
     float lengths_per_m{};        ///< one over the aeration length
@@ -96,15 +99,31 @@ struct Parameters {
     bool shrinkage{};
     bool extended{};  ///< layers carry the fields of the processes beyond plain oxidation
 
+    [[nodiscard]] PEATVOX_FUNCTION bool has_normal_years() const { return most_passes > 0; }
     /// The rows of a column that its maps are made from.
     [[nodiscard]] PEATVOX_FUNCTION column::RowSet kept_rows() const {
         using column::When;
-        return column::all_kept & ~(extended ? 0 : column::kept<When::extended>)&~(
-                                      mode == WaterMode::ditch ? 0 : column::kept<When::ditch>);
+        const column::RowSet of_normal_years = has_normal_years() ? 0 : column::kept<When::normal_years>;
+        const column::RowSet of_processes = extended ? 0 : column::kept<When::extended>;
+        const column::RowSet of_ditches = mode == WaterMode::ditch ? 0 : column::kept<When::ditch>;
+        return column::all_kept & ~(of_normal_years | of_processes | of_ditches);
+    }
+
+    // A column's scratch: the year's profile, its samples or spans, the slots, the state of normal years, the
+    // anchors, and the mass around each edge.
+    [[nodiscard]] PEATVOX_FUNCTION int first_slot_row(int index) const {
+        return slab::first_spare_row(slabs) +
+               (mode == WaterMode::seasonal ? samples : spans_per_year * slab::span_rows) +
+               index * (slab::first_spare_row(slabs) + slot::rows);
+    }
+    [[nodiscard]] PEATVOX_FUNCTION int anchor_rows() const {
+        return anchor::rows + 2 * (slabs + 1) + most_passes * anchor::pass_rows;
+    }
+    [[nodiscard]] PEATVOX_FUNCTION int first_anchor_row(int index) const {
+        return first_slot_row(slots) + normal::rows + index * anchor_rows();
     }
     [[nodiscard]] int profile_rows() const {
-        return slab::first_spare_row(slabs) +
-               (mode == WaterMode::seasonal ? samples : spans_per_year * slab::span_rows);
+        return has_normal_years() ? first_anchor_row(anchor::count) + slabs + 1 : first_slot_row(slots);
     }
 };
 
@@ -121,13 +140,18 @@ struct YearForcing {
     std::uint32_t weather = 0;
     int days = 365;
     int series_year = 0;
+    int slot = -1;  ///< that years with this very forcing share, if any
+    NormalYear normal;
     bool decays_slowly = false;  ///< no layer can pass `small_decay`
     bool repeats_decay = false;  ///< the year before was on land too, with the same decay constant
     bool is_first = false;       ///< the column's first year as land
     bool is_submerged = false;
     bool places_fill = false;
     bool awaits_indexation = false;  ///< between two of Atlantis's maps, of which the next follows all since the last
-    bool spare[2] = {};              ///< in place of padding, as the bytes are compared
+    bool is_slot_filled = false;
+    bool keeps_anchors = false;   ///< the last normal year had the same list and drains
+    bool follows_normal = false;  ///< and was the year before
+    bool spare[3] = {};           ///< in place of padding, as the bytes are compared
 };
 
 /// Bounds over all years, from which follows how deep a group's columns must be cut.
@@ -144,11 +168,12 @@ struct ForcingView {
     Span<float> dryness;
     Span<SampleWeights> sample_weights;
     Span<EdgeWeight> edge_weights;
+    Span<WeatherPass> passes;
     const DailyWeather* weather = nullptr;
 
     template <class Visit>
     void for_each_table(Visit visit) {
-        visit(years), visit(extremes), visit(dryness), visit(sample_weights), visit(edge_weights);
+        visit(years), visit(extremes), visit(dryness), visit(sample_weights), visit(edge_weights), visit(passes);
     }
 };
 
@@ -163,9 +188,10 @@ struct Forcing {
     std::vector<float> dryness;         ///< [sample], descending: 1 at the lowest seasonal level, 0 at the highest
     std::vector<SampleWeights> sample_weights;  ///< [slab][sample]
     std::vector<EdgeWeight> edge_weights;       ///< [span][edge]
+    std::vector<WeatherPass> passes;            ///< of normal years
 
     [[nodiscard]] ForcingView view() const {
-        return {parameters, year_count, years, extremes, dryness, sample_weights, edge_weights, weather.data()};
+        return {parameters, year_count, years, extremes, dryness, sample_weights, edge_weights, passes, weather.data()};
     }
 };
 

@@ -20,10 +20,13 @@
 
 #ifdef __CUDA_ARCH__
 #define PEATVOX_UNROLL _Pragma("unroll")
+#define PEATVOX_NO_UNROLL _Pragma("unroll 1")
 #elif defined(__CUDACC__)
 #define PEATVOX_UNROLL
+#define PEATVOX_NO_UNROLL
 #else
 #define PEATVOX_UNROLL _Pragma("GCC unroll 16")
+#define PEATVOX_NO_UNROLL _Pragma("GCC unroll 1")
 #endif
 
 namespace peatvox {

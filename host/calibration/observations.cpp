@@ -10,6 +10,7 @@
 
 #include "base/text.hpp"
 #include "io/scenario/observed_map.hpp"
+#include "io/scenario/replay_settings.hpp"
 #include "io/scenario/site_settings.hpp"
 #include "io/tables/column_units.hpp"
 #include "io/tables/table.hpp"
@@ -60,7 +61,9 @@ public:
             if (name == observed_names.end())
                 table.fail(fmt::format("{} is no quantity that can be observed. Give one of {}.",
                                        in_quotes(text("quantity")), fmt::join(observed_names, ", ")));
-            const std::size_t site = site_with(settings_in(table, keys, path), table.place());
+            const bool has_dates =
+                table.optional_number(table.find("first_year")) || table.optional_number(table.find("last_year"));
+            const std::size_t site = site_with(settings_in(table, keys, path), has_dates, table.place());
             const Period period(found.sites[site]);
             const auto x_m = table.optional_number(table.find("x"));
             const auto y_m = table.optional_number(table.find("y"));
@@ -83,7 +86,7 @@ public:
         const Field sunk_mm =
             setup->site.landscape->field(observed_subsidence(scenario_, path, !options.sinking.empty()), reporter_);
         const Period period(scenario_);
-        const std::size_t site = site_with({}, path);
+        const std::size_t site = site_with({}, !options.years.empty(), path);
         const std::size_t first = found.rows.size();
         double sum_mm = 0;
         for (std::uint32_t cell = 0; cell < cells.size(); ++cell) {
@@ -108,7 +111,7 @@ public:
 
     void read_well_file(const std::string& path) {
         const Period period(scenario_);
-        const std::size_t site = site_with({}, path);
+        const std::size_t site = site_with({}, true, path);
         for (const Well& well : read_wells({.path = path}, reporter_)) {
             if (!well.location && !LandscapeSettings(scenario_).files.profile.is_given)
                 throw InputError(
@@ -175,10 +178,14 @@ private:
         return settings;
     }
 
-    std::size_t site_with(const std::vector<std::string>& settings, const std::string& place) {
-        const auto [entry, is_new] = numbers_.try_emplace(settings, found.sites.size());
+    /// What was measured in given years had their weather, and not that of a normal year.
+    std::size_t site_with(const std::vector<std::string>& settings, bool has_dates, const std::string& place) {
+        const bool may_be_normal = !settings.empty() || ReplaySettings(scenario_).is_normal.value;
+        const auto [entry, is_new] = numbers_.try_emplace({settings, has_dates && may_be_normal}, found.sites.size());
         try {
-            if (is_new) found.sites.push_back(scenario_.with_settings(settings));
+            if (is_new)
+                found.sites.push_back(has_dates ? in_sequence(scenario_.with_settings(settings))
+                                                : scenario_.with_settings(settings));
         } catch (const InputError& error) {
             std::string message = error.what();
             throw InputError(place + ": " + (message.starts_with("--set: ") ? message.substr(7) : message));
@@ -199,7 +206,7 @@ private:
 
     const Scenario& scenario_;
     Reporter& reporter_;
-    std::map<std::vector<std::string>, std::size_t> numbers_;
+    std::map<std::pair<std::vector<std::string>, bool>, std::size_t> numbers_;
 };
 
 }  // namespace

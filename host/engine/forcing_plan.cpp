@@ -1,11 +1,11 @@
 #include "host/engine/forcing_plan.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <numbers>
 #include <utility>
 
+#include "host/engine/replay_plan.hpp"
 #include "host/engine/temperature.hpp"
 #include "host/site/factors.hpp"
 #include "io/water/climate_table.hpp"
@@ -42,84 +42,11 @@ Parameters derive_parameters(const ForcingSettings& settings, const Site& site) 
     return p;
 }
 
-/// Each station's days with the year's climate change applied, stored once however many groups use them.
-class WeatherBook {
-public:
-    struct Year {
-        std::uint32_t choice;
-        int days;
-        double mean_c, deficit_mm;
-    };
-
-    WeatherBook(const std::array<Schedule, 4>& factors, const SeasonalChanges& changes, const Water& water,
-                Forcing& forcing, Reporter& reporter)
-        : water_(water), forcing_(forcing), reporter_(reporter), factors_(factors), changes_(changes) {}
-
-    const Year& at(std::size_t station, int record_year, int calendar_year) {
-        const auto half_year = [&](int kind) { return static_cast<float>(factors_[kind].at(calendar_year)); };
-        WeatherChoice factors{0, half_year(0), half_year(1), half_year(2), half_year(3)};
-        for (int season = 0; season < 4; ++season) {
-            factors.season_rain[season] = static_cast<float>(1 + changes_.rain_percent[season].at(calendar_year) / 100);
-            factors.season_evaporation[season] =
-                static_cast<float>(1 + changes_.evaporation_percent[season].at(calendar_year) / 100);
-        }
-        const auto [entry, is_new] = years_.try_emplace({station, record_year, std::bit_cast<FactorBits>(factors)});
-        if (!is_new) return entry->second;
-        const Record& record = record_of(station, record_year);
-        const WeatherYear& measured = record.weather;
-        Year& year =
-            entry->second = {add_choice(record.number, factors), days_in_year(record_year), measured.mean_c, 0};
-        double deficit_mm = 0;  // KNMI's: from 1 April to 30 September, and never below zero
-        for (int day = first_summer_day(year.days); day < first_autumn_day(year.days); ++day) {
-            deficit_mm = std::max(
-                deficit_mm + 1000 * (measured.evaporation_m[day] * evaporation_factor(factors, day, year.days) -
-                                     measured.rain_m[day] * rain_factor(factors, day, year.days)),
-                0.0);
-            year.deficit_mm = std::max(year.deficit_mm, deficit_mm);
-        }
-        return year;
-    }
-
-private:
-    using FactorBits = std::array<std::uint32_t, sizeof(WeatherChoice) / 4>;
-    struct Record {
-        std::uint32_t number;
-        WeatherYear weather;
-    };
-
-    const Record& record_of(std::size_t station, int year) {
-        if (const auto known = records_.find({station, year}); known != records_.end()) return known->second;
-        const Record& record = records_[{station, year}] = {static_cast<std::uint32_t>(forcing_.records.size()),
-                                                            water_.stations->at(station).whole_year(year, reporter_)};
-        WeatherRecord& days = forcing_.records.emplace_back(WeatherRecord{days_in_year(year)});
-        std::copy_n(record.weather.rain_m.begin(), days.days, days.rain_m);
-        std::copy_n(record.weather.evaporation_m.begin(), days.days, days.evaporation_m);
-        return record;
-    }
-
-    std::uint32_t add_choice(std::uint32_t record, WeatherChoice choice) {
-        choice.record = record;
-        forcing_.weather_choices.push_back(choice);
-        DailyWeather& weather = forcing_.weather.emplace_back();
-        for (int period = 0; period < periods_per_year; ++period)
-            apply_climate(forcing_.records[record], choice, period, weather);
-        return forcing_.weather.size() - 1;
-    }
-
-    const Water& water_;
-    Forcing& forcing_;
-    Reporter& reporter_;
-    const std::array<Schedule, 4>& factors_;
-    const SeasonalChanges& changes_;
-    std::map<std::pair<std::size_t, int>, Record> records_;
-    std::map<std::tuple<std::size_t, int, FactorBits>, Year> years_;
-};
-
 /// A year's forcing before the weather is looked up.
 struct Draft {
     YearForcing forcing;
     double warming_c = 0;
-    int record_year = 0;
+    const std::vector<int>* listed_years = nullptr;
 };
 
 struct Level {
@@ -134,12 +61,6 @@ constexpr std::array<Level, 6> levels{{{&LevelSchedules::raise_m, &YearForcing::
                                        {&LevelSchedules::winter_depth_m, &YearForcing::winter_depth_m, false},
                                        {&LevelSchedules::pressure_depth_m, &YearForcing::pressure_depth_m, false},
                                        {&LevelSchedules::lowest_drop_m, &YearForcing::drought_drop_m, true}}};
-
-bool is_drought_year(const ForcingSettings& settings, int index) {
-    const auto& listed = settings.drought_years;
-    return (!listed || std::ranges::count(*listed, settings.period.start_year + index) > 0) &&
-           (index + 1) % settings.drought_every == 0;
-}
 
 /// The even warming that speeds up the surface's decay as much as that of the seasons does, in which it differs.
 double effective_warming_c(const SeasonalChanges& changes, int year, const TemperatureSettings& soil) {
@@ -160,7 +81,6 @@ double effective_warming_c(const SeasonalChanges& changes, int year, const Tempe
 
 std::vector<Draft> scenario_years(const ForcingSettings& settings, const SeasonalChanges& changes, const Site& site) {
     std::vector<Draft> years(settings.period.year_count);
-    const std::vector<int> records = replayed_years(settings.period, settings.weather_years);
     for (int index = 0; index < std::ssize(years); ++index) {
         const int year = settings.period.start_year + index;
         Draft& draft = years[index];
@@ -168,19 +88,19 @@ std::vector<Draft> scenario_years(const ForcingSettings& settings, const Seasona
             if (const auto& schedule = settings.levels.*level.schedule)
                 (draft.forcing.*level.adjustment).add = static_cast<float>(schedule->at(year));
         }
-        if (!is_drought_year(settings, index)) draft.forcing.drought_drop_m = {0, 0};
+        if (!settings.replay.is_drought_year(year)) draft.forcing.drought_drop_m = {0, 0};
         if (settings.has_indexation_maps) draft.forcing.indexation = {};
         draft.forcing.awaits_indexation = settings.has_indexation_maps && !site.water->yearly.indexation.contains(year);
-        if (site.series) draft.forcing.series_year = site.series->year_index(index);
         draft.warming_c = settings.warming_c.at(year) + effective_warming_c(changes, year, settings.temperature);
-        draft.record_year = records[index];
+        draft.listed_years = &settings.replay.water_years;
     }
     return years;
 }
 
-void apply_measure(const MeasureAmounts& measure, const Period& period, int first_year, std::vector<Draft>& years) {
+void apply_measure(const MeasureAmounts& measure, const ForcingSettings& settings, int first_year,
+                   std::vector<Draft>& years) {
+    const Period& period = settings.period;
     const int end = std::min(period.year_count, measure.last_year.value_or(period.end_year()) - period.start_year + 1);
-    const std::vector<int> records = replayed_years(period, measure.weather_years.value_or(std::vector<int>()));
     for (int index = first_year; index < end; ++index) {
         const int year = period.start_year + index;
         Draft& draft = years[index];
@@ -194,7 +114,8 @@ void apply_measure(const MeasureAmounts& measure, const Period& period, int firs
         if (measure.levels.indexation) draft.forcing.awaits_indexation = false;
         if (measure.warming_c) draft.warming_c += static_cast<float>(measure.warming_c->at(year));
         if (measure.infiltration) draft.forcing.infiltration = {0, infiltration_code(*measure.infiltration)};
-        if (measure.weather_years) draft.record_year = records[index];
+        if (measure.weather_years && settings.parameters.mode == WaterMode::ditch)
+            draft.listed_years = &*measure.weather_years;
     }
 }
 
@@ -202,7 +123,7 @@ std::vector<Draft> variant_years(std::vector<Draft> years, const Variant& varian
                                  const ForcingSettings& settings) {
     for (const std::size_t number : variant.rules) {
         const Rule& rule = plan.rules[number];
-        if (rule.measure >= 0) apply_measure(settings.measures[rule.measure], settings.period, rule.first_year, years);
+        if (rule.measure >= 0) apply_measure(settings.measures[rule.measure], settings, rule.first_year, years);
         for (int year = rule.first_year; year < std::ssize(years); ++year)
             years[year].forcing.raise_m.add += static_cast<float>(rule.raise_m);
     }
@@ -222,36 +143,36 @@ std::vector<Draft> variant_years(std::vector<Draft> years, const Variant& varian
 
 /// Appends the years of one group of columns. `station` is absent where no daily weather drives them.
 void add_group(const std::vector<Draft>& drafts, std::optional<std::size_t> station, const ForcingSettings& settings,
-               double temperature_factor, WeatherBook& weather, Forcing& forcing) {
+               double temperature_factor, ReplayPlan& replay, Forcing& forcing) {
     ForcingExtremes& extreme = forcing.extremes.emplace_back();
+    std::vector<ReplayPlan::Source> sources;
     for (int index = 0; index < forcing.year_count; ++index) {
         YearForcing& year = forcing.years.emplace_back(drafts[index].forcing);
-        double mean_c = settings.temperature.mean_c;
-        if (station) {
-            const WeatherBook::Year& days =
-                weather.at(*station, drafts[index].record_year, settings.period.start_year + index);
-            year.weather = days.choice;
-            year.days = days.days;
-            mean_c = days.mean_c;
-        }
+        sources.push_back({drafts[index].listed_years, station});
+        const auto [mean_c, most_decay_factor] = replay.give_weather(year, index, sources.back());
         year.decay_per_year = static_cast<float>(
             settings.decay_per_year * std::pow(settings.temperature.q10, (mean_c + drafts[index].warming_c - 10) / 10));
-        year.decays_slowly = 1.01 * year.decay_per_year * temperature_factor < small_decay;
+        year.decays_slowly = 1.01 * year.decay_per_year * most_decay_factor * temperature_factor < small_decay;
         const YearForcing* before = index > 0 ? &year - 1 : nullptr;
         year.repeats_decay =
             before != nullptr && !before->is_submerged && before->decay_per_year == year.decay_per_year;
         extreme.deepening_m = std::max(extreme.deepening_m, year.drought_drop_m.add - year.raise_m.add);
         extreme.thinning_per_year =
-            std::max(extreme.thinning_per_year, static_cast<float>(year.decay_per_year * temperature_factor));
+            std::max(extreme.thinning_per_year,
+                     static_cast<float>(year.decay_per_year * most_decay_factor * temperature_factor));
     }
+    replay.link_years(std::span(forcing.years).last(forcing.year_count), sources, temperature_factor);
 }
 
-double mean_deficit_mm(const Plan& plan, WeatherBook& weather, int record_year, int calendar_year) {
+double mean_deficit_mm(const Plan& plan, WeatherBook& weather, const std::vector<int>& measured_years,
+                       int calendar_year) {
     double sum_mm = 0;
     double cells = 0;
     for (std::size_t station = 0; station < plan.station_count; ++station) {
         const auto weight = static_cast<double>(plan.station_cells[station]);
-        if (weight > 0) sum_mm += weight * weather.at(station, record_year, calendar_year).deficit_mm;
+        for (const int year : weight > 0 ? measured_years : std::vector<int>())
+            sum_mm += weight * weather.at(station, year, calendar_year).deficit_mm /
+                      static_cast<double>(measured_years.size());
         cells += weight;
     }
     return sum_mm / std::max(cells, 1.0);
@@ -273,18 +194,20 @@ ForcingPlan::ForcingPlan(const ForcingSettings& settings, const Site& site, cons
     const SeasonalChanges changes = read_climate_table(settings.climate_table, settings.climate_reference_year,
                                                        forcing.parameters.mode == WaterMode::ditch, reporter);
     const std::vector<Draft> base = scenario_years(settings, changes, site);
-    WeatherBook weather(settings.weather_factors, changes, *site.water, forcing, reporter);
+    WeatherBook weather(settings, changes, *site.water, forcing, reporter);
+    ReplayPlan replay(settings, site, weather, forcing);
     for (const Variant& variant : plan.fates.variants) {
         const std::vector<Draft> drafts = variant_years(base, variant, plan, settings);
         for (std::size_t station = 0; station < plan.station_count; ++station) {
             const bool has_weather = forcing.parameters.mode == WaterMode::ditch && plan.station_cells[station] > 0;
-            add_group(drafts, has_weather ? std::optional(station) : std::nullopt, settings, temperature_factor,
-                      weather, forcing);
+            add_group(drafts, has_weather ? std::optional(station) : std::nullopt, settings, temperature_factor, replay,
+                      forcing);
         }
     }
-    for (int index = 0; index < forcing.year_count && !site.water->stations->empty(); ++index)
+    for (int year = settings.period.start_year; year <= settings.period.end_year() && !site.water->stations->empty();
+         ++year)
         rainfall_deficit_mm.push_back(
-            mean_deficit_mm(plan, weather, base[index].record_year, settings.period.start_year + index));
+            mean_deficit_mm(plan, weather, settings.replay.years_for(year, settings.weather_years), year));
 }
 
 }  // namespace peatvox

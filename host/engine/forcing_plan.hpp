@@ -11,7 +11,7 @@ struct ForcingPlan {
     ForcingPlan(const ForcingSettings& settings, const Site& site, const Plan& plan, Reporter& reporter);
 
     Forcing forcing;
-    std::vector<double> rainfall_deficit_mm;  ///< by year; empty without weather
+    std::vector<double> rainfall_deficit_mm;  ///< by year, and for a normal one the mean; empty without weather
 };
 
 }  // namespace peatvox

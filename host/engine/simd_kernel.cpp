@@ -83,7 +83,7 @@ void sum_year(Block& block, const Parameters& p, int year) {
     using enum column::When;
     sum_rows(block, column::summed_yearly(p.extended, p.mode == WaterMode::ditch), year);
     if (block.has_marsh) {
-        for (std::ptrdiff_t lane = 0; lane < block.lanes_used; lane += pack_lanes)
+        for (std::ptrdiff_t lane = 0; lane < block.lanes_used && !p.has_normal_years(); lane += pack_lanes)
             book_dry_part<Pack>({&block.columns[lane]}, p);
         sum_rows(block, column::summed<marsh>, year, true);
     }

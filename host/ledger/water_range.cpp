@@ -13,11 +13,12 @@ std::vector<float> lane_of(const Rows& rows, int lane) {
     return values;
 }
 
-std::vector<float> ten_day_depths_m(const scalar::Reservoir<double>& reservoir, const DailyWeather& weather, int days,
-                                    const Parameters& p) {
+/// From `depth_m` on, which it leaves as at the end of the year.
+std::vector<float> ten_day_depths_m(const scalar::Reservoir<double>& reservoir, const DailyWeather& weather,
+                                    const Parameters& p, double& depth_m) {
     constexpr int parts = 36;
+    const int days = weather.periods[periods_per_year - 1].end_day;
     std::vector<float> means_m(parts);
-    double depth_m = reservoir.depth_m;
     for (int part = 0, day = 0; part < parts; ++part) {
         const int count = (part + 1) * days / parts - day;
         for (const int end = day + count; day < end; ++day) {
@@ -56,12 +57,22 @@ WaterRange coming_water_range(const Block& block, int lane, const ForcingView& f
         const auto water = scalar::seasonal_water(columns, moved.lift_m, moved.drop_m);
         return {static_cast<float>(water.highest_m), static_cast<float>(water.highest_m + water.swing_m)};
     }
-    const std::vector<float> depths_m =
-        p.mode == WaterMode::ditch
-            ? ten_day_depths_m({columns, moved.lift_m, year, p}, forcing.weather[year.weather], year.days, p)
-            : span_depths_m(&lane_of(block.series, lane)[year.series_year * series::values_per_year],
-                            static_cast<float>(moved.lift_m));
-    return {std::ranges::min(depths_m), std::ranges::max(depths_m)};
+    const auto levels = scalar::levels_in(columns, moved.lift_m, year, p);
+    double depth_m = scalar::start_depth_m(columns, levels, year);
+    const std::vector<float> series = lane_of(block.series, lane);
+    const int count = year.normal.pass_count;
+    WaterRange mean{0, 0};
+    for (int number = 0; number < count; ++number) {
+        const WeatherPass pass = count > 1 ? forcing.passes[year.normal.first_pass + number]
+                                           : WeatherPass{year.weather, year.series_year, 1};
+        const std::vector<float> depths_m =
+            p.mode == WaterMode::ditch
+                ? ten_day_depths_m({columns, levels, depth_m, year, p}, forcing.weather[pass.weather], p, depth_m)
+                : span_depths_m(&series[pass.series_year * series::values_per_year], static_cast<float>(moved.lift_m));
+        mean.highest_m += std::ranges::min(depths_m) / static_cast<float>(count);
+        mean.lowest_m += std::ranges::max(depths_m) / static_cast<float>(count);
+    }
+    return mean;
 }
 
 }  // namespace peatvox

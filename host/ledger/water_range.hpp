@@ -12,6 +12,7 @@ struct WaterRange {
 
 /// How far the water table of one lane will move in the year that the block is about to compute. The kernels keep too
 /// little to tell. In `ditch` mode these are means over ten days. For a series they are the depths that stand for it.
+/// A normal year has the mean of its passes' highest and lowest.
 WaterRange coming_water_range(const Block& block, int lane, const ForcingView& forcing, int year_index);
 
 }  // namespace peatvox

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <set>
 
 #include "base/expect.hpp"
 #include "base/limits.hpp"
@@ -80,25 +81,29 @@ void check_deep_wells(const std::vector<Well>& wells, const Cells& cells, const 
 
 }  // namespace
 
-std::vector<int> replayed_years(const Period& period, const std::vector<int>& cycle) {
-    std::vector<int> years(period.year_count);
-    std::iota(years.begin(), years.end(), period.start_year);
-    for (std::size_t index = 0; index < years.size() && !cycle.empty(); ++index)
-        years[index] = cycle[index % cycle.size()];
-    return years;
-}
-
 WaterSeries::WaterSeries(const SeriesSettings& settings, Landscape& landscape, const Soils& soils, Reporter& reporter) {
-    const std::vector<int> replayed = replayed_years(settings.period, settings.replayed_years);
-    years_ = replayed;
-    std::ranges::sort(years_);
-    years_.erase(std::unique(years_.begin(), years_.end()), years_.end());
-    for (const int year : replayed)
-        year_indices_.push_back(static_cast<int>(std::ranges::lower_bound(years_, year) - years_.begin()));
-    if (settings.heads.is_given) {
-        read_heads(settings, landscape, soils, reporter);
-    } else {
-        read_well_files(settings, landscape.cells(), soils, reporter);
+    const ReplaySettings& replay = settings.replay;
+    replay.check();
+    std::set<int> used;
+    for (int year = settings.period.start_year; year <= settings.period.end_year(); ++year) {
+        const std::vector<int> measured = replay.years_for(year, replay.water_years);
+        used.insert(measured.begin(), measured.end());
+        year_indices_.push_back(measured.front());
+    }
+    years_.assign(used.begin(), used.end());
+    for (int& year : year_indices_) year = index_of_year(year);
+    const auto read = [&] {
+        settings.heads.is_given ? read_heads(settings, landscape, soils, reporter)
+                                : read_well_files(settings, landscape.cells(), soils, reporter);
+    };
+    try {
+        read();
+    } catch (const InputError& error) {
+        const std::optional<int>& dry_year = replay.drought_weather_year.value;
+        if (!dry_year || std::string_view(error.what()).find(std::to_string(*dry_year)) == std::string_view::npos)
+            throw;
+        throw InputError(
+            fmt::format("{}\n{} asks for {}.", error.what(), replay.drought_weather_year.place.text, *dry_year));
     }
 }
 

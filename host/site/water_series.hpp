@@ -1,15 +1,13 @@
 // Water depths through time, from wells or heads.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
 #include "host/site/soils.hpp"
 
 namespace peatvox {
-
-/// The year of a record that stands for each year of the run: the list repeated, or else the calendar.
-std::vector<int> replayed_years(const Period& period, const std::vector<int>& cycle);
 
 /// Measured or modelled water depths as the mean, spread and trend of each span, for each record year that the run
 /// uses.
@@ -18,6 +16,11 @@ public:
     WaterSeries(const SeriesSettings& settings, Landscape& landscape, const Soils& soils, Reporter& reporter);
 
     [[nodiscard]] std::size_t year_count() const { return years_.size(); }
+    /// The place of a measured year that the run uses.
+    [[nodiscard]] int index_of_year(int measured_year) const {
+        return static_cast<int>(std::ranges::lower_bound(years_, measured_year) - years_.begin());
+    }
+    /// That of a year of the run, or of the first pass of a normal one.
     [[nodiscard]] int year_index(int run_year) const { return year_indices_[run_year]; }
     [[nodiscard]] bool has_data(std::size_t cell) const {
         return source_of_cell_.empty() || source_of_cell_[cell] != Cells::none;

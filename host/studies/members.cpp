@@ -12,6 +12,7 @@
 #include "base/expect.hpp"
 #include "io/files/checksum.hpp"
 #include "io/scenario/keys.hpp"
+#include "io/scenario/replay_settings.hpp"
 #include "io/tables/table.hpp"
 #include "model/random.hpp"
 
@@ -101,7 +102,8 @@ json Members::settings(std::size_t index) const {
 
 Scenario Members::scenario(std::size_t index) const {
     try {
-        return base_.with_overrides(settings(index));
+        const Scenario member = base_.with_overrides(settings(index));
+        return varied_.weather_years.empty() ? member : in_sequence(member);
     } catch (const InputError& error) {
         throw InputError(fmt::format("member {}: {}", index + 1, error.what()));
     }

@@ -85,8 +85,7 @@ ForcingSettings::ForcingSettings(const Scenario& scenario)
       has_parameter_table(scenario.has("processes.parameters")),
       has_indexation_maps(scenario.has("atlantis.stage_indexation")),
       levels(scheduled_levels(scenario)),
-      drought_years(if_given(scenario, &Scenario::integers, "drought.years")),
-      drought_every(scenario.integer("drought.every")),
+      replay(scenario),
       fill_year(if_given(scenario, &Scenario::integer, "fill.year").value_or(period.start_year)),
       warming_c(scenario.schedule("climate.warming_c")),
       weather_factors{scenario.schedule("climate.winter_rain_factor"), scenario.schedule("climate.summer_rain_factor"),
@@ -97,6 +96,7 @@ ForcingSettings::ForcingSettings(const Scenario& scenario)
       weather_years(scenario.integers("weather.years")),
       idle(idle_settings(scenario)),
       idle_without_forest(idle_forest_settings(scenario)) {
+    replay.check();
     for (const Scenario& measure : scenario.entries("measures")) measures.push_back(amounts_of(measure));
 }
 

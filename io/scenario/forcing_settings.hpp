@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "io/scenario/input.hpp"
+#include "io/scenario/replay_settings.hpp"
 #include "model/forcing.hpp"
 
 namespace peatvox {
@@ -40,8 +41,7 @@ struct ForcingSettings {
     float min_organic_fraction;
     bool sinks_deep, has_parameter_table, has_indexation_maps;
     LevelSchedules levels;
-    std::optional<std::vector<int>> drought_years;
-    int drought_every;
+    ReplaySettings replay;
     int fill_year;
     Schedule warming_c;
     /// On winter rain, summer rain, winter evaporation and summer evaporation.

@@ -16,7 +16,7 @@ namespace {
 constexpr const char* needs_ditch = "it needs groundwater.mode = \"ditch\"";
 constexpr const char* needs_seasonal = "it needs groundwater.mode = \"seasonal\"";
 constexpr const char* weather_is_drought =
-    "it needs groundwater.mode = \"seasonal\"; elsewhere the weather brings the drought";
+    "it needs groundwater.mode = \"seasonal\"; elsewhere the weather brings the drought, by drought.weather_year";
 constexpr const char* no_pressure_drains = "there are no pressure drains";
 constexpr const char* fixed_rate = "Atlantis's rate does not follow the temperature";
 
@@ -84,7 +84,7 @@ void check_water_keys(const Scenario& scenario, IdleKeys& idle) {
                        needs_seasonal);
     idle.if_overridden(mode != WaterMode::series, "groundwater.wells groundwater.heads groundwater.years",
                        "it needs groundwater.mode = \"series\"");
-    idle.if_overridden(mode == WaterMode::seasonal, "weather.", needs_ditch);
+    idle.if_overridden(mode == WaterMode::seasonal, "weather.knmi weather.csv weather.years", needs_ditch);
     idle.if_overridden(mode == WaterMode::series && scenario.has("groundwater.years") &&
                            !scenario.has("weather.knmi") && !scenario.has("weather.csv"),
                        "weather.years", "groundwater.years goes before it");
@@ -97,18 +97,14 @@ void check_water_keys(const Scenario& scenario, IdleKeys& idle) {
     idle.if_overridden(scenario.has("atlantis.stage_indexation"), "groundwater.indexation",
                        "atlantis.stage_indexation goes before it");
 
-    const std::vector<int> dry_years = scenario.integers("drought.years");
     idle.if_given(mode != WaterMode::seasonal, "drought.lowest_drop_m", weather_is_drought);
-    idle.if_overridden(mode != WaterMode::seasonal, "drought.", weather_is_drought);
-    idle.if_given(!scenario.has("drought.lowest_drop_m"), "drought.years drought.every",
-                  "drought.lowest_drop_m is not given");
-    bool has_dry_year = false;
-    for (int index = 0; index < period.year_count; ++index) {
-        has_dry_year |=
-            (index + 1) % scenario.integer("drought.every") == 0 &&
-            (!scenario.has("drought.years") || std::ranges::count(dry_years, period.start_year + index) > 0);
-    }
-    idle.if_given(!has_dry_year, "drought.", "no year of the run is a drought year");
+    idle.if_given(mode == WaterMode::seasonal, "drought.weather_year",
+                  R"(it needs groundwater.mode = "ditch" or "series"; here drought.lowest_drop_m brings the drought)");
+    const char* drought_key = mode == WaterMode::seasonal ? "drought.lowest_drop_m" : "drought.weather_year";
+    idle.if_given(!scenario.has(drought_key), "drought.years drought.every",
+                  fmt::format("{} is not given", drought_key));
+    idle.if_given(!ReplaySettings(scenario).has_drought_year(period.end_year()), "drought.",
+                  "no year of the run is a drought year");
 }
 
 void check_soil_keys(const Scenario& scenario, IdleKeys& idle) {

@@ -77,12 +77,14 @@ std::span<const Key> scenario_keys() {
         {"groundwater.years", integers, "", "", "Years of the wells or heads to replay, repeated. Default: `weather.years`, else the calendar.", 1600, 9000},
 
         {"drought.lowest_drop_m", number_map_or_schedule, "0", "m", "How much deeper the lowest seasonal level falls in a drought year.", 0, 5, Sense::downward},
+        {"drought.weather_year", integer, "", "", "In `ditch` and `series` mode: the measured year whose weather the drought years get.", 1600, 9000},
         {"drought.years", integers, "", "", "The drought years. Default: all.", 1600, 9000},
         {"drought.every", integer, "1", "", "Only every n-th year of the run is a drought year.", 1, 1000},
 
         {"weather.knmi", sources, "", "", "KNMI daily station files, each a path or `{ path, x, y }`. Cells take the nearest."},
         {"weather.csv", sources, "", "", "Plain tables `date,rain_mm,evaporation_mm,temperature_c`, likewise."},
         {"weather.years", integers, "", "", "Years to replay, repeated. Default: the calendar.", 1600, 9000},
+        {"weather.replay", choice, "\"sequence\"", "sequence|normal", "The listed years take turns, or each year of the run is a normal year, which stands for all of them."},
 
         {"climate.warming_c", schedule, "0", "°C", "Added to the soil temperature.", -15, 15},
         {"climate.summer_rain_factor", schedule, "1", "", "On rain from April to September.", 0, 5},

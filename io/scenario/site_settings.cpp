@@ -200,7 +200,7 @@ WaterSettings::WaterSettings(const Scenario& scenario)
 
 SeriesSettings::SeriesSettings(const Scenario& scenario)
     : period(scenario),
-      replayed_years(scenario.integers(scenario.has("groundwater.years") ? "groundwater.years" : "weather.years")),
+      replay(scenario),
       wells(placed_list(scenario, "groundwater.wells")),
       heads(scenario, "groundwater.heads"),
       surface(scenario, "subsurface.surface"),

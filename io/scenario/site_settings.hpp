@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "io/scenario/input.hpp"
+#include "io/scenario/replay_settings.hpp"
 #include "model/forcing.hpp"
 #include "model/horizons.hpp"
 
@@ -141,7 +142,7 @@ struct SeriesSettings {
     bool operator==(const SeriesSettings&) const = default;
 
     Period period;
-    std::vector<int> replayed_years;
+    ReplaySettings replay;
     Placed<std::vector<Input>> wells;
     Input heads, surface;
     bool is_for_profile, all_land_sinks;

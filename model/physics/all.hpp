@@ -16,4 +16,8 @@
 #include "model/physics/layers.hpp"
 #include "model/physics/wetness.hpp"
 
+#include "model/physics/single_years.hpp"
+
+#include "model/physics/normal_years.hpp"
+
 #include "model/physics/year.hpp"

@@ -23,9 +23,10 @@ PEATVOX_FUNCTION Real centred_aeration(Real centred_height) {
 
 /// Share of its oxidisable mass that soil loses in a year.
 template <class Real>
-PEATVOX_FUNCTION Real oxidised_share(Real exposure, const YearForcing& year) {
-    return year.decays_slowly ? slightly_decayed_share(exposure, year.decay_per_year)
-                              : decayed_share(exposure * Real(year.decay_per_year));
+PEATVOX_FUNCTION Real oxidised_share(Real exposure, const YearForcing& year, float decay_factor = 1) {
+    const float decay_per_year = year.decay_per_year * decay_factor;
+    return year.decays_slowly ? slightly_decayed_share(exposure, decay_per_year)
+                              : decayed_share(exposure * Real(decay_per_year));
 }
 
 /// That share by depth. It is linear within each slab, and zero below the last. Depths count in slabs.
@@ -181,8 +182,9 @@ struct SpanWater {
 template <class Real>
 class SpanExposure {
 public:
-    PEATVOX_FUNCTION SpanExposure(float* scratch, const ForcingView& forcing)
-        : scratch_(scratch), weights_(forcing.edge_weights.values), p_(forcing.parameters) {}
+    /// The profile is made in `profile`, and the spans go in their rows of the column's scratch.
+    PEATVOX_FUNCTION SpanExposure(float* profile, float* scratch, const ForcingView& forcing)
+        : profile_(profile), scratch_(scratch), weights_(forcing.edge_weights.values), p_(forcing.parameters) {}
 
     /// Aeration bends at the water table, so a span's mean would not do. Two depths stand for it, which have its
     /// variance too. The deeper one counts for the days that were deeper, which matters for the temperature.
@@ -200,7 +202,7 @@ public:
 
     /// After the last span.
     [[nodiscard]] PEATVOX_STAGE LossProfile<Real> losses(const YearForcing& year) const {
-        LossProfile<Real> profile(scratch_);
+        LossProfile<Real> profile(profile_);
         const int edges = p_.slabs > 0 ? add_up_spans() : 0;
         if (edges == 0) return profile;
         Real at_top = oxidised_share(at_edge(0)[0], year);
@@ -210,6 +212,19 @@ public:
             at_top = at_bottom;
         }
         return profile;
+    }
+
+    /// Instead: adds `weight` times the share at each edge to these rows. Returns what that takes of `masses`.
+    [[nodiscard]] PEATVOX_STAGE Real add_shares(const YearForcing& year, float decay_factor, float weight,
+                                                Lanes<Real> to, Lanes<Real> masses) const {
+        const int edges = p_.slabs > 0 ? add_up_spans() : 0;
+        Real sum(0);
+        for (int edge = 0; edge < edges; ++edge) {
+            const Real share = oxidised_share(at_edge(edge)[0], year, decay_factor) * Real(weight);
+            to.add(edge, share);
+            sum = mul_add(share, masses[edge], sum);
+        }
+        return sum;
     }
 
 private:
@@ -241,12 +256,13 @@ private:
 
     /// In the place that the share at the top of the slab below will take.
     [[nodiscard]] PEATVOX_FUNCTION Lanes<Real> at_edge(int edge) const {
-        return {scratch_ + (edge * slab::rows + slab::at_top) * block_lanes};
+        return {profile_ + (edge * slab::rows + slab::at_top) * block_lanes};
     }
     [[nodiscard]] PEATVOX_FUNCTION Lanes<Real> of_span(int span) const {
         return {scratch_ + (slab::first_spare_row(p_.slabs) + span * slab::span_rows) * block_lanes};
     }
 
+    float* profile_;
     float* scratch_;
     const EdgeWeight* weights_;
     const Parameters& p_;

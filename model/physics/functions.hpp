@@ -22,6 +22,12 @@ PEATVOX_FUNCTION Real clamp01(Real x) {
     return clamped(x, Real(0), Real(1));
 }
 
+/// 1 or 0. Products of these stand for "and".
+template <class Real, class Mask>
+PEATVOX_FUNCTION Real one_if(Mask condition) {
+    return select(condition, Real(1), Real(0));
+}
+
 template <class Real>
 PEATVOX_FUNCTION Real adjusted(Real value, Adjustment by) {
     return mul_add(value, Real(by.keep), Real(by.add));

@@ -24,6 +24,26 @@ PEATVOX_FUNCTION LossProfile<Real> pass_seasonal_year(ColumnLanes<Real> columns,
     return profile;
 }
 
+/// The depths of the ditches, after every lift. For a series both are what is added to its depths.
+template <class Real>
+struct Levels {
+    Real summer_m, winter_m;
+};
+
+template <class Real>
+PEATVOX_FUNCTION Levels<Real> levels_in(ColumnLanes<Real> columns, Real lift_m, const YearForcing& year,
+                                        const Parameters& p) {
+    if (p.mode != WaterMode::ditch) return {Real(0) - lift_m, Real(0) - lift_m};
+    return {adjusted(columns[column::first_level_m], year.summer_depth_m) - lift_m,
+            adjusted(columns[column::second_level_m], year.winter_depth_m) - lift_m};
+}
+
+/// Where the water stands when the year begins.
+template <class Real>
+PEATVOX_FUNCTION Real start_depth_m(ColumnLanes<Real> columns, const Levels<Real>& levels, const YearForcing& year) {
+    return year.is_first ? greater(levels.winter_m, Real(0)) : columns[column::water_depth_m];
+}
+
 /// Adds a span to the year's exposure and to its mean depth.
 template <class Real>
 PEATVOX_FUNCTION void book_span(ColumnLanes<Real> columns, int span, float year_share, const SpanWater<Real>& water,
@@ -35,11 +55,11 @@ PEATVOX_FUNCTION void book_span(ColumnLanes<Real> columns, int span, float year_
 }
 
 template <class Real>
-PEATVOX_STAGE void series_water(ColumnLanes<Real> columns, Real lift_m, const float* values,
+PEATVOX_STAGE void series_water(ColumnLanes<Real> columns, Real deeper_m, const float* values,
                                 SpanExposure<Real>& exposure) {
     for (int span = 0; span < spans_per_year; ++span, values += series::rows * column_stride) {
         const Real spread_m = load<Real>(values + series::spread_m * column_stride);
-        const SpanWater<Real> water{load<Real>(values + series::mean_m * column_stride) - lift_m, spread_m * spread_m,
+        const SpanWater<Real> water{load<Real>(values + series::mean_m * column_stride) + deeper_m, spread_m * spread_m,
                                     load<Real>(values + series::trend_m_days * column_stride)};
         book_span(columns, span, static_cast<float>(span_days(span, 365)) / 365, water, exposure);
     }
@@ -58,11 +78,11 @@ PEATVOX_STAGE void series_water(ColumnLanes<Real> columns, Real lift_m, const fl
 ///     max(0, rest + memory * (w - rest) + gain * (deficit - unfed share * evaporation))
 template <class Real>
 struct Reservoir {
-    PEATVOX_FUNCTION Reservoir(ColumnLanes<Real> columns, Real lift_m, const YearForcing& year, const Parameters& p) {
-        const Real summer_m = adjusted(columns[column::first_level_m], year.summer_depth_m) - lift_m;
-        const Real winter_m = adjusted(columns[column::second_level_m], year.winter_depth_m) - lift_m;
-        depth_m = year.is_first ? greater(winter_m, Real(0)) : columns[column::water_depth_m];
-
+    PEATVOX_FUNCTION Reservoir(ColumnLanes<Real> columns, const Levels<Real>& levels, Real start_m,
+                               const YearForcing& year, const Parameters& p)
+        : depth_m(start_m) {
+        const Real summer_m = levels.summer_m;
+        const Real winter_m = levels.winter_m;
         // Drains are a second resistance in parallel, to the ditch level or to their own.
         const Real infiltration = adjusted(columns[column::infiltration], year.infiltration);
         const Real ditch_days = columns[column::resistance_days];
@@ -201,10 +221,9 @@ private:
 };
 
 template <class Real>
-PEATVOX_STAGE void ditch_water(ColumnLanes<Real> columns, Real lift_m, const YearForcing& year,
-                               const ForcingView& forcing, SpanExposure<Real>& exposure) {
-    Reservoir<Real> reservoir(columns, lift_m, year, forcing.parameters);
-    const DailyWeather& weather = forcing.weather[year.weather];
+PEATVOX_STAGE void ditch_water(ColumnLanes<Real> columns, const Levels<Real>& levels, const YearForcing& year,
+                               const DailyWeather& weather, const ForcingView& forcing, SpanExposure<Real>& exposure) {
+    Reservoir<Real> reservoir(columns, levels, columns[column::water_depth_m], year, forcing.parameters);
     for (int season = 0, span = 0; season < 3; ++season) {
         DailyBalance<Real> balance(reservoir, season == 1 ? reservoir.summer_rest_m : reservoir.winter_rest_m,
                                    forcing.parameters);
@@ -219,4 +238,18 @@ PEATVOX_STAGE void ditch_water(ColumnLanes<Real> columns, Real lift_m, const Yea
         reservoir.depth_m = balance.depth_m();
     }
     columns.set(column::water_depth_m, reservoir.depth_m);
+}
+
+/// Takes the water through one measured year, from the column's `water_depth_m` on. It sets the mean depth and the
+/// summer's supply, and leaves the spans with `exposure`.
+template <class Real>
+PEATVOX_FUNCTION void pass_weather(const ColumnMemory& memory, const Levels<Real>& levels, const YearForcing& year,
+                                   const WeatherPass& pass, const ForcingView& forcing, SpanExposure<Real>& exposure) {
+    const ColumnLanes<Real> columns{memory.column};
+    if (forcing.parameters.mode == WaterMode::ditch) {
+        ditch_water(columns, levels, year, forcing.weather[pass.weather], forcing, exposure);
+    } else {
+        series_water(columns, levels.summer_m,
+                     memory.series + pass.series_year * series::values_per_year * column_stride, exposure);
+    }
 }

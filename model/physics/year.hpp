@@ -92,26 +92,23 @@ PEATVOX_FUNCTION void book_losses(ColumnLanes<Real> columns, const Losses<Real>&
     columns.set(column::oxidation_t_ha, losses.organic_kg_m2 * Real(p.t_co2_ha_per_kg_m2));
     columns.set(column::thinning_mm, losses.thinning_m * Real(1000));
     columns.set(column::spare_kg_m2, columns[column::spare_kg_m2] - losses.organic_kg_m2);
-    book_wetness(columns, p);
 }
 
 /// Finds the year's water table, and what soil loses under it at each depth.
 template <class Real, bool IsSeasonal>
 PEATVOX_FUNCTION LossProfile<Real> pass_water_year(const ColumnMemory& memory, const Movements<Real>& moved,
-                                                   const YearForcing& year, const ForcingView& forcing) {
+                                                   const YearForcing& year, int year_index,
+                                                   const ForcingView& forcing) {
     const ColumnLanes<Real> columns{memory.column};
     if constexpr (IsSeasonal) {
         return pass_seasonal_year(columns, seasonal_water(columns, moved.lift_m, moved.drop_m), year, forcing,
                                   memory.profile);
     } else {
-        SpanExposure<Real> exposure(memory.profile, forcing);
-        if (forcing.parameters.mode == WaterMode::ditch) {
-            ditch_water(columns, moved.lift_m, year, forcing, exposure);
-        } else {
-            series_water(columns, moved.lift_m,
-                         memory.series + year.series_year * series::values_per_year * column_stride, exposure);
-        }
-        return exposure.losses(year);
+        const Levels<Real> levels = levels_in(columns, moved.lift_m, year, forcing.parameters);
+        columns.set(column::water_depth_m, start_depth_m(columns, levels, year));
+        if (year.normal.pass_count > 1) return NormalYears<Real>(memory, year, forcing).pass(levels, year_index);
+        if (forcing.parameters.has_normal_years()) NormalYears<Real>(memory, year, forcing).pass_by(levels);
+        return pass_single_year(memory, levels, year, forcing);
     }
 }
 
@@ -129,6 +126,11 @@ PEATVOX_FUNCTION void advance_year(const ColumnMemory& memory, const ForcingView
         return;
     }
     const Movements<Real> moved = move_levels(columns, memory.yearly, year, year_index);
-    const LossProfile<Real> profile = pass_water_year<Real, IsSeasonal>(memory, moved, year, forcing);
+    const LossProfile<Real> profile = pass_water_year<Real, IsSeasonal>(memory, moved, year, year_index, forcing);
     book_losses<Real, Extended>(columns, age_layers<Real, Extended>(memory, moved, profile, year, p), moved.deep_m, p);
+    if constexpr (!IsSeasonal) {
+        if (year.normal.pass_count > 1) return NormalYears<Real>(memory, year, forcing).book_wetness();
+    }
+    book_wetness(columns, p);
+    if (!IsSeasonal && p.has_normal_years()) book_dry_part(columns, p);
 }

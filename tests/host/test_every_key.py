@@ -145,6 +145,7 @@ CHANGES = [
             "processes.parameters": "by_unit.csv",
         },
     ),
+    (DITCH | {"weather.years": [2025, 2026]}, {"weather.replay": "normal", "drought.weather_year": 2027}),
     (DROUGHT, {"drought.years": [2026], "drought.every": 2}),
     (
         DITCH,

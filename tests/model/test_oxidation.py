@@ -12,7 +12,7 @@ EXPECTED = pd.read_csv(CASES / "expected.csv")
 
 @pytest.mark.parametrize("case", EXPECTED.case.unique())
 def test_reference_case(case, backend, tmp_path):
-    is_ditch = case.startswith("ditch")
+    is_ditch = case.startswith(("ditch", "normal"))
     weather = ("--set", f"weather.knmi={real_file('knmi/260_debilt.zip')}") if is_ditch else ()
     peatvox("run", CASES / f"{case}.toml", "--out", tmp_path, *backend, *weather)
     run, expected = Run(tmp_path), EXPECTED[EXPECTED.case == case]
