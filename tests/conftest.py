@@ -1,7 +1,11 @@
+import shutil
 import subprocess
 
+import pandas as pd
+import pyogrio.raw
 import pytest
-from support import PROGRAM, ROOT, Run, Study, peatvox
+import shapely
+from support import PROGRAM, ROOT, Run, Study, peatvox, real_file
 
 
 @pytest.fixture
@@ -49,3 +53,17 @@ def serve():
         process.terminate()
         process.communicate()
         assert was_alive
+
+
+@pytest.fixture
+def real_parcels(study):
+    for name, own in {
+        "soil/groene_hart_units.gpkg": "soil_map.gpkg",
+        "soil/SoilProfiles.csv": "SoilProfiles.csv",
+        "soil/SoilHorizons.csv": "SoilHorizons.csv",
+        "parcels/groene_hart_somers.gpkg": "parcels.gpkg",
+        "knmi/260_debilt.zip": "etmgeg_260.zip",
+    }.items():
+        shutil.copyfile(real_file(name), study.folder / own)
+    _, _, shapes, (names, _) = pyogrio.raw.read(study.folder / "parcels.gpkg")
+    return pd.Series(shapely.from_wkb(shapes), names)

@@ -15,12 +15,10 @@
 namespace peatvox {
 namespace {
 
-constexpr const char* averaged_years_note =
-    "Years are averaged, so that the weather decides nothing; --single-year does not.\n";
 constexpr const char* comparison_header = "year,region,land_use,column,a,b,difference";
 
 std::string signed_percent(double value, double base) {
-    return base == 0 ? "-" : fmt::format("{:+.1f} %", 100 * (value - base) / std::abs(base));
+    return base == 0 ? "-" : fmt::format("{:+.1f} %", Figures::percent_change(value, base));
 }
 
 double difference(const Comparison::Pair& pair) {
@@ -56,13 +54,42 @@ void print_pairs(const char* heading, const std::map<std::string, Comparison::Pa
         fmt::print("These are the {} of {} that differ most; --out writes them all.\n", shown_of_many, pairs.size());
 }
 
-std::string comparison_csv(const Comparison& comparison, bool is_cumulative) {
+void print_drought(const Comparison& comparison, int year) {
+    TextRows rows{{fmt::format("in {} alone", year), "A", "B", "B - A", "change",
+                   fmt::format("B - A from {}", comparison.so_far.first)}};
+    for (const char* column : {"net_t_co2e", "oxidation_t_co2", "subsidence_mm"}) {
+        const std::optional<Figures> all = comparison.figures(column);
+        if (!all) continue;
+        const Figures own = all->in_year(year);
+        rows.push_back({column, readable(own.baseline()), readable(own.option()), readable(-own.saved()),
+                        signed_percent(own.option(), own.baseline()), readable(-own.saved_so_far())});
+    }
+    fmt::print("\nThe runs differ in their drought in {}. That year in full, with any measures:\n", year);
+    print_table(rows);
+}
+
+/// What the whole has beside the compared column.
+void print_side_figures(const Comparison& comparison) {
+    const auto net = comparison.figures("net_t_co2e");
+    const auto peat = comparison.figures("peat_net_t_co2e");
+    if (comparison.quantity == "net_t_co2e" && net && peat && differs_from_peat(net->baseline(), peat->baseline()))
+        fmt::print("\nOn peatland alone: A {}, B {}, or {}.\n", readable(peat->baseline()), readable(peat->option()),
+                   signed_percent(peat->option(), peat->baseline()));
+    if (const auto supply = comparison.figures("summer_supply_m3")) {
+        fmt::print("\nWater drawn in summer {}: A {} m3, B {} m3, so B needs {} m3 {}.\n", comparison.years.when(),
+                   readable(supply->baseline()), readable(supply->option()), readable(std::abs(supply->saved())),
+                   supply->saved() > 0 ? "less" : "more");
+    }
+    if (comparison.drought_year) print_drought(comparison, *comparison.drought_year);
+}
+
+std::string comparison_csv(const Comparison& comparison, bool is_cumulative, bool takes_single_years) {
     if (is_cumulative && !comparison.is_cumulative_by_part)
         throw InputError(
             "--cumulative needs a flow, such as CO2 or subsidence, and all years in both totals.csv. Leave it out.");
-    const bool is_mean = comparison.years.count() > 1;
-    const std::string years = is_mean ? fmt::format(",{},{}", comparison.years.first, comparison.years.last) : "";
-    std::string text = fmt::format("{}{}{}\n", comparison_header, is_mean ? ",first_year,last_year" : "",
+    const bool names_years = comparison.has_unlike_years && !takes_single_years;
+    const std::string years = names_years ? fmt::format(",{},{}", comparison.years.first, comparison.years.last) : "";
+    std::string text = fmt::format("{}{}{}\n", comparison_header, names_years ? ",first_year,last_year" : "",
                                    is_cumulative ? ",cumulative_saving" : "");
     for (const auto& [key, pair] : comparison.by_both) {
         if (pair[0].is_empty() && pair[1].is_empty() && !is_cumulative) continue;
@@ -127,10 +154,7 @@ void solve_command(const Context& context) {
                  row(found.years.text() + " without this rise", found.without_rise),
                  row(found.years.text() + " with it", found.value),
                  row("target", found.goal)});
-    if (found.replays_weather)
-        fmt::print("The weather does not repeat, so the years without measures were given that of {} to {}.\n",
-                   found.years.first, found.years.last);
-    if (found.years.count() > 1) fmt::print("{}", averaged_years_note);
+    fmt::print("{}", found.basis.weather_note());
 }
 
 void compare_command(const Context& context) {
@@ -151,31 +175,27 @@ void compare_command(const Context& context) {
                is_synthetic ? " (synthetic data)" : "", a.folder(), b.folder());
     print_pairs("land use", comparison.by_land_use, comparison);
     if (!comparison.by_region.empty()) print_pairs("region", comparison.by_region, comparison);
+    const std::optional<Figures> whole = comparison.figures(comparison.quantity);
+    if (!whole) return;  // the comparison has refused such a column
     if (const auto& years = comparison.cumulative_years) {
         fmt::print("\nCumulative from {} to {}: A {}, B {}, so B saves {}.\n", years->first, years->last,
-                   readable(comparison.total[0].cumulative()), readable(comparison.total[1].cumulative()),
-                   readable(saved(comparison.total)));
+                   readable(whole->baseline_so_far()), readable(whole->option_so_far()),
+                   readable(whole->saved_so_far()));
     }
-    if (const auto& supply = comparison.summer_supply_m3) {
-        fmt::print("\nWater drawn in summer {}: A {} m3, B {} m3, so B needs {} m3 {}.\n", comparison.years.when(),
-                   readable((*supply)[0].value()), readable((*supply)[1].value()),
-                   readable(std::abs(difference(*supply))), difference(*supply) < 0 ? "less" : "more");
-    }
-    const double value = comparison.total[1].value();
-    fmt::print("\nB {} against A {} ({}): {}\n", comparison.years.when(), comparison.first_years.when(),
-               readable(comparison.first_value), signed_percent(value, comparison.first_value));
-    if (comparison.years == comparison.first_years && comparison.years.count() > 1)
-        fmt::print("Both are taken in the same years, so that they have the same weather.\n");
-    if (comparison.years.count() > 1) fmt::print("{}", averaged_years_note);
+    print_side_figures(comparison);
+    const double value = whole->option();
+    fmt::print("\nB {} against A {} ({}): {}\n{}", comparison.years.when(), comparison.first_years.when(),
+               readable(whole->first()), signed_percent(value, whole->first()), comparison.weather_note());
     if (target) {
-        const double goal = target->goal(comparison.first_value);
+        context.warn(comparison.warnings(true));
+        const double goal = target->goal(whole->first());
         fmt::print("The target of {} ({}) is {} by {}.\n", arguments.target, readable(goal),
                    value <= goal ? "met" : "missed", readable(std::abs(value - goal)));
     } else {
         fmt::print("Guide lines, from the targets for the whole Dutch economy: -49 % in 2030, -95 % in 2050.\n");
     }
     if (arguments.out.empty()) return;
-    const std::string text = comparison_csv(comparison, arguments.is_cumulative);
+    const std::string text = comparison_csv(comparison, arguments.is_cumulative, arguments.solve.takes_single_years);
     write_or_print(arguments.out, is_dutch ? DutchCsv()(text) : text);
 }
 

@@ -65,7 +65,7 @@ private:
 
     void with_single_year(CLI::App& command_app) {
         command_app.add_flag("--single-year", arguments.solve.takes_single_years,
-                             "Take single years, also where the weather differs between them");
+                             "Take the year with its own weather, in place of a normal year or a mean");
     }
 
     CLI::App& with_language(CLI::App& command_app) {

@@ -60,6 +60,7 @@ void rank_command(const Context& context) {
     fmt::print("Net savings per year, methane included, {}{}\n", found.solution.years.when(),
                found.setup->output.is_synthetic ? " (synthetic data)" : "");
     print_best_options(arguments.out);
+    fmt::print("{}", found.solution.basis.weather_note());
     if (found.mix) print_plan(found, *found.mix, arguments);
     context.reporter.note("see " + report);
 }

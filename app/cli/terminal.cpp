@@ -9,6 +9,7 @@
 #include <csignal>
 
 #include "host/ledger/outputs.hpp"
+#include "host/studies/area_means.hpp"
 
 namespace peatvox {
 namespace {
@@ -86,22 +87,25 @@ void print_table(const TextRows& rows) {
 
 void print_totals(const Result& result) {
     const Scenario& scenario = result.setup->scenario;
-    const int last = result.request.year_count - 1;
-    std::map<LandUse, Amounts> by_use;
-    for (const TotalsRow& row : result.rows(last)) add_to(by_use[row.use], row.amounts);
+    const YearRange period{scenario.start_year(), scenario.start_year() + result.request.year_count - 1};
+    const Timeline timeline(scenario);
+    const Basis basis({timeline}, period, period.last, false);
+    const AreaMeans means(result);
+    const auto [total, by_use] = means.over(basis.years);
     const std::array names{"area_ha", "peat_area_ha", "oxidation_t_co2", "subsidence_mm", "net_t_co2e"};
-    TextRows rows{{fmt::format("land use in {}", scenario.start_year() + last)}};
+    TextRows rows{{"land use " + basis.years.when()}};
     rows[0].insert(rows[0].end(), names.begin(), names.end());
     const auto add = [&](std::string label, const Amounts& amounts) {
         rows.push_back({std::move(label)});
         for (const char* name : names) rows.back().push_back(readable(quantity_named(name).value(amounts)));
     };
     for (const auto& [use, amounts] : by_use) add(std::string(land_use_names[index_of(use)]), amounts);
-    const Amounts total = result.total(last);
     add("total", total);
-    if (last > 0) add(fmt::format("total in {}", scenario.start_year()), result.total(0));
+    if (basis.first_years != basis.years) add("total " + basis.first_years.when(), means.over(basis.first_years).total);
     if (scenario.has("title") || scenario.flag("synthetic")) print_table({{marked_title(scenario)}});
     print_table(rows);
+    if (basis.weather == Basis::Weather::normal) fmt::print("{}", basis.weather_note());
+    if (timeline.droughts.contains(period.last)) fmt::print("{} is a drought year.\n", period.last);
     if (result.setup->plan->skipped_ha > 0)
         fmt::print("{} ha are left out for want of an input.\n", readable(result.setup->plan->skipped_ha));
     if (total[amount::extrapolated_ha] > 0)

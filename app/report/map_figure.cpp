@@ -84,4 +84,12 @@ std::string MapDrawer::figure(const std::string& caption, const std::string& uni
         escaped(unit));
 }
 
+std::string view_label_key(const std::string& view, const Scenario& scenario) {
+    const bool has_voxels_only = scenario.has("subsurface.profile") ||
+                                 (scenario.has("subsurface.geotop") && !scenario.flag("subsurface.fill_from_soil_map"));
+    const bool assumes_depth =
+        scenario.has("subsurface.soil_map") && !has_voxels_only && !scenario.has("subsurface.peat_thickness_m");
+    return "view." + view + (view == "peat_thickness" && assumes_depth ? "_assumed" : "");
+}
+
 }  // namespace peatvox

@@ -43,4 +43,7 @@ private:
     bool has_drawn_ = false;
 };
 
+/// The key of a map's label, which says so where its values rest on a default.
+std::string view_label_key(const std::string& view, const Scenario& scenario);
+
 }  // namespace peatvox

@@ -62,12 +62,14 @@ std::string ranking_finding(const nlohmann::json& found, const StoredRanking& ra
         html_tag("p", words("rank.finding", ranking.options.size(), ranking.regions.size(),
                             found["from_year"].get<int>(), first.name, option_label(ranking.best, words),
                             first.most_per_ha(), most, 100 * most / std::abs(before), words.when(years)));
+    if (const double peat = found.value("peat_without_rise", before); differs_from_peat(before, peat))
+        html += html_tag("p", words("rank.peat", before, peat, 100 * most / std::abs(peat)));
     if (found.contains("goal")) {
         const double baseline = found["baseline"];
         const double goal = found["goal"];
         const double value = found["value"];
         html +=
-            html_tag("p", words("rank.target", goal, words.signed_number(100 * (goal - baseline) / std::abs(baseline)),
+            html_tag("p", words("rank.target", goal, words.signed_number(Figures::percent_change(goal, baseline)),
                                 words.when({found["baseline_years"][0], found["baseline_years"][1]})) +
                               " " +
                               (!found["met"]  ? words("rank.missed", value, value - goal)
@@ -79,7 +81,8 @@ std::string ranking_finding(const nlohmann::json& found, const StoredRanking& ra
                                                     words(found["has_costs"] ? "rank.cost" : "rank.cost_in_hectares",
                                                           found["cost"].get<double>())));
     }
-    std::string notes = words("finding.net") + (years.count() > 1 ? " " + words("finding.weather") : "");
+    std::string notes =
+        words("finding.net") + weather_sentence(found.value("weather", years.count() > 1 ? "cycle" : "steady"), words);
     if (!found["land_uses"].empty())
         notes += " " + words("rank.only_uses",
                              changes_text(nlohmann::json::object(), {{"land_uses", found["land_uses"]}}, words));
@@ -127,7 +130,7 @@ std::string ranking_maps(const StoredResults& results, const StoredRanking& rank
     for (const StoredRanking::Region& region : ranking.regions) {
         for (const auto& [option, saved] : region.saved_per_ha) all.push_back(static_cast<float>(saved));
     }
-    const ColourScale scale = ColourScale::fitting(std::move(all), false);
+    const ColourScale scale = ColourScale::fitting(std::move(all), false).for_savings();
     std::string figures;
     if (std::ranges::any_of(ranking.regions, [](const auto& region) { return region.planned.has_value(); })) {
         const Picture plan = coloured([](const auto& region) { return region.planned ? region.planned->second : NAN; });

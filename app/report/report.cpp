@@ -54,13 +54,12 @@ std::string run_sections(const std::vector<std::string>& folders, const ReportOp
             subject.name = subject.results->folder() + (subject.combination > 0 ? ", " + subject.name : "");
     }
     const Brief brief(std::move(subjects), options);
-    std::string html = finding_section(brief) + overviews + maps_section(brief) + table_sections(brief, reporter);
+    std::string html = finding_section(brief) + overviews + maps_section(brief) + table_sections(brief, reporter) +
+                       paths_section(brief) + methods_section(brief);
     html += html_tag("h2", brief.words("report.limits"));
     const Subject& first = brief.subjects.front();
     if (first.results->is_ensemble()) return html;
-    const auto hectares = [&](const char* column) {
-        return first.sums(column, brief.years).front() / brief.years.count();
-    };
+    const auto hectares = [&](const char* column) { return first.means(column).front()(brief.years); };
     return html + html_tag("p", brief.words("limit.hectares", hectares("skipped_ha"), hectares("extrapolated_ha")));
 }
 

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "app/report/sections.hpp"
 
@@ -11,24 +12,65 @@ float change_beyond_rounding(float after, float before) {
     return std::abs(after - before) < 1e-4F * std::max(std::abs(before), 1.0F) ? 0 : after - before;
 }
 
-std::string difference_figures(const Brief& brief, const Subject& other, MapDrawer& drawer) {
-    const Subject& base = brief.subjects.front();
-    std::string html;
-    for (const View& view : views().first(base.shares_grid_with(other) ? 3 : 0)) {
+/// With its year, which is the last that is mapped if `year` is not. None if the two cannot be set against each other.
+std::optional<std::pair<Picture, int>> difference_map(const Subject& base, const Subject& other,
+                                                      const std::string& name, int year) {
+    const auto map_of = [&](const Subject& subject) {
+        return subject.map(name + (subject.results->is_ensemble() ? "_mean" : ""), 1, year);
+    };
+    if (!base.shares_grid_with(other)) return std::nullopt;
+    const auto before = map_of(base);
+    auto after = map_of(other);
+    if (!before || !after || before->second != after->second) return std::nullopt;
+    std::ranges::transform(after->first.values, before->first.values, after->first.values.begin(),
+                           change_beyond_rounding);
+    return after;
+}
+
+/// For each subject, against the first. The differences of one quantity share a scale, whoever's and whenever they are.
+std::string difference_figures(const Brief& brief, std::vector<MapDrawer>& drawers) {
+    const Words& words = brief.words;
+    const std::vector<Subject>& subjects = brief.subjects;
+    std::vector<std::string> figures(subjects.size());
+    bool has_drought_map = false;
+    for (const View& view : views().first(3)) {
         const std::string name = view.variable;
-        const auto map_of = [&](const Subject& subject) {
-            return subject.map(name + (subject.results->is_ensemble() ? "_mean" : ""), 1, brief.year);
-        };
-        const auto before = map_of(base);
-        auto after = map_of(other);
-        if (!before || !after || before->second != after->second) continue;
-        std::vector<float>& values = after->first.values;
-        std::ranges::transform(values, before->first.values, values.begin(), change_beyond_rounding);
-        if (std::ranges::none_of(values, [](float change) { return std::abs(change) > 0; })) continue;
-        html += drawer.figure(brief.words("report.difference_map", brief.words("view." + name), after->second),
-                              brief.words("unit." + name), after->first, ColourScale::fitting(values, true));
+        std::map<std::pair<std::size_t, int>, Picture> drawn;
+        std::optional<ColourScale> scale;
+        for (std::size_t index = 1; index < subjects.size(); ++index) {
+            for (const int year : std::set{brief.year, brief.drought_year.value_or(brief.year)}) {
+                auto map = difference_map(subjects.front(), subjects[index], name, year);
+                if (!map || (year != brief.year && map->second != year)) continue;
+                has_drought_map |= map->second == brief.drought_year;
+                if (std::ranges::none_of(map->first.values, [](float change) { return std::abs(change) > 0; }))
+                    continue;
+                const ColourScale own = ColourScale::fitting(map->first.values, true);
+                scale = own.joined(scale.value_or(own));
+                drawn[{index, map->second}] = std::move(map->first);
+            }
+        }
+        if (!scale) continue;
+        for (const auto& [key, picture] : drawn)
+            figures[key.first] +=
+                drawers[key.first].figure(words("report.difference_map", words("view." + name), key.second),
+                                          words("unit." + name), picture, *scale);
     }
+    std::string html = brief.drought_year && !has_drought_map
+                           ? html_tag("p", words("report.no_drought_map", *brief.drought_year), "notice")
+                           : "";
+    for (std::size_t index = 1; index < subjects.size(); ++index)
+        html += html_figures(words("report.against", subjects[index].name, subjects.front().name), figures[index]);
     return html;
+}
+
+/// Empty if the maps are of the same years as all else.
+std::string map_years_notice(const Brief& brief) {
+    const bool lacks_year =
+        std::ranges::any_of(brief.subjects, [&](const Subject& own) { return own.lacks_map_of(brief.year); });
+    return (lacks_year ? html_tag("p", brief.words("report.maps_of_other_years", brief.year), "notice") : "") +
+           (brief.years.count() > 1
+                ? html_tag("p", brief.words("report.maps_of_single_years", brief.words.when(brief.years)), "notice")
+                : "");
 }
 
 /// A quantity has one colour scale for all subjects, so that a difference shows.
@@ -47,8 +89,8 @@ void add_figures(const Brief& brief, const View& view, bool shows_spread, std::v
             const ColourScale own = ColourScale::fitting(map->first.values, false);
             scale = own.joined(scale.value_or(own));
         }
-        const std::string caption =
-            words("view." + name) + (name == "peat_thickness" ? "" : fmt::format(", {}", map->second));
+        const std::string caption = words(view_label_key(name, subject.scenario())) +
+                                    (name == "peat_thickness" ? "" : fmt::format(", {}", map->second));
         drawn.emplace_back(index, ending.empty() ? caption : words("report.map" + ending, caption),
                            std::move(map->first));
     }
@@ -62,20 +104,17 @@ void add_figures(const Brief& brief, const View& view, bool shows_spread, std::v
 std::string maps_section(const Brief& brief) {
     const std::vector<Subject>& subjects = brief.subjects;
     std::vector<MapDrawer> drawers;
-    std::string html;
-    for (const Subject& subject : subjects) {
+    drawers.reserve(subjects.size());
+    for (const Subject& subject : subjects)
         drawers.emplace_back(stored_atlas(*subject.results), fmt::format("borders{}", drawers.size()), brief.words);
-        if (drawers.size() > 1)
-            html += html_figures(brief.words("report.against", subject.name, subjects.front().name),
-                                 difference_figures(brief, subject, drawers.back()));
-    }
+    std::string html = difference_figures(brief, drawers);
     std::vector<std::string> figures(subjects.size());
     for (const View& view : views()) {
         for (const bool shows_spread : {false, true}) add_figures(brief, view, shows_spread, drawers, figures);
     }
     for (std::size_t index = 0; index < subjects.size(); ++index)
         html += html_figures(subjects.size() > 1 ? subjects[index].name : "", figures[index]);
-    return html.empty() ? "" : html_tag("h2", brief.words("report.maps")) + html;
+    return html.empty() ? "" : html_tag("h2", brief.words("report.maps")) + map_years_notice(brief) + html;
 }
 
 std::string paths_section(const Brief& brief) {

@@ -2,7 +2,6 @@
 #include <set>
 
 #include "app/report/sections.hpp"
-#include "host/ledger/ledger.hpp"
 #include "host/studies/comparison.hpp"
 
 namespace peatvox {
@@ -124,28 +123,6 @@ std::string percentile_tables(const Subject& subject, int year, const Words& wor
            html_table(parts) + html_tag("p", words("report.percentiles_do_not_add"), "note");
 }
 
-std::string methods_table(const Subject& subject, YearRange years, const Words& words) {
-    std::map<std::string, std::map<std::string, double>> sums;
-    std::set<int> seen;
-    if (subject.results->is_ensemble() || !subject.results->has("methods.csv")) return "";
-    subject.results->for_each_row("methods.csv", years.first, years.last, {}, [&](const StoredRow& row) {
-        seen.insert(row.year);
-        for (const auto& [column, value] : row.values) sums[row.method][column] += value / years.count();
-    });
-    if (std::ssize(seen) != years.count()) return "";
-    TextRows table{{words("column.method"), words("column.covers"), words("column.t_co2"), words("column.t_co2_per_ha"),
-                    words("column.ch4_t")}};
-    for (const Method& method : methods()) {
-        const std::string name(method.name);
-        if (!sums.contains(name)) continue;
-        auto& own = sums[name];
-        table.push_back({words("method." + name), words.number(own["area_ha"]), words.number(own["t_co2"]),
-                         words.number(own["t_co2"] / own["area_ha"]),
-                         words.number(name == "habitat" ? own["t_ch4"] : NAN)});
-    }
-    return html_table(table);
-}
-
 std::string comparison_warnings(const Brief& brief, const Subject& other, Reporter& reporter) {
     RecordingReporter cautions(reporter);
     const Comparison checked(*brief.subjects.front().results, *other.results, "net_t_co2e", brief.year, cautions,
@@ -166,13 +143,11 @@ std::string table_sections(const Brief& brief, Reporter& reporter) {
     std::string savings;
     std::string regions;
     std::string land_uses;
-    std::string by_method;
     for (const Subject& subject : brief.subjects) {
         const std::string heading = brief.subjects.size() > 1 ? html_tag("h3", subject.name) : "";
-        if (const std::string table = methods_table(subject, brief.years, words); !table.empty())
-            by_method += heading + table;
         if (subject.results->is_ensemble()) {
-            regions += heading + percentile_tables(subject, brief.year, words);
+            regions += heading + percentile_tables(subject, brief.year, words) +
+                       (brief.years.count() > 1 ? html_tag("p", words("report.members_of_one_year"), "note") : "");
             continue;
         }
         RunMeans means(subject, brief.years);
@@ -201,12 +176,7 @@ std::string table_sections(const Brief& brief, Reporter& reporter) {
     const std::string when = html_tag("p", words("report.figures_when", words.when(brief.years)), "note");
     std::string html = html_tag("h2", words("report.regions")) + (has_run ? when : "") + savings + regions;
     if (!land_uses.empty()) html += html_tag("h2", words("report.land_uses")) + when + land_uses;
-    html += paths_section(brief);
-    if (by_method.empty()) return html;
-    html += html_tag("h2", words("report.methods")) + html_tag("p", words("why.intro")) + "<ul>";
-    for (const char* reason : {"why.voxel", "why.greenhousepeat", "why.habitat", "why.inventory"})
-        html += html_tag("li", words(reason));
-    return html + "</ul>" + when + by_method;
+    return html;
 }
 
 }  // namespace peatvox

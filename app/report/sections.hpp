@@ -6,29 +6,29 @@
 #include "app/report/report.hpp"
 #include "app/report/subject.hpp"
 #include "host/report/html.hpp"
+#include "host/studies/figures.hpp"
 
 namespace peatvox {
 
 /// What the sections of a report are made from. Later subjects are compared with the first.
-struct Brief {
+struct Brief : Basis {
     Brief(std::vector<Subject> all, const ReportOptions& asked);
 
     std::vector<Subject> subjects;
     ReportOptions options;
     Words words;
-    int year;
-    YearRange years;        ///< whose mean stands for it
-    YearRange first_years;  ///< of the first subject, that a target is set against
-    YearRange so_far;
 };
 
 std::string finding_section(const Brief& brief);
 std::string maps_section(const Brief& brief);
 std::string paths_section(const Brief& brief);
-/// The regions, the land uses and the methods.
+std::string methods_section(const Brief& brief);
+/// The regions and the land uses.
 std::string table_sections(const Brief& brief, Reporter& reporter);
 std::string ranking_sections(const StoredResults& results, const Words& words);
 
+/// With a space before it, for one of `Basis::weather_name`. Empty where all years are alike.
+std::string weather_sentence(const std::string& weather, const Words& words);
 /// In words, how the second of two subjects' settings differ. Empty if they do not.
 std::string changes_text(const nlohmann::json& before, const nlohmann::json& after, const Words& words);
 /// The same for the measures among one subject's settings.

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "host/run_record.hpp"
+#include "host/studies/comparison.hpp"
 
 namespace peatvox {
 
@@ -32,8 +33,8 @@ std::vector<Subject> Subject::all_in(const std::string& folder) {
         subject.members.assign(each, results->is_ensemble() ? std::vector<StoredRow>() : subject.summary);
     if (!results->is_ensemble()) return subjects;
     // There may be thousands of members, so only the columns that the finding speaks of.
-    const Names columns{"member",        "area_ha",    "peat_area_ha",    "oxidation_t_co2",
-                        "subsidence_mm", "net_t_co2e", "summer_supply_m3"};
+    const Names columns{"member",        "area_ha",    "peat_area_ha",     "oxidation_t_co2",
+                        "subsidence_mm", "net_t_co2e", "summer_supply_m3", "peat_net_t_co2e"};
     results->for_each_row("summary.csv", 0, 0, columns, [&](const StoredRow& row) {
         const auto member = static_cast<std::size_t>(row.values.at("member")) - 1;
         subjects.at(member / each).members[member % each].push_back(row);
@@ -51,14 +52,16 @@ Series Subject::series(const std::string& column) const {
     return line;
 }
 
-std::vector<double> Subject::sums(const std::string& column, YearRange years) const {
-    std::vector<double> found;
-    for (const std::vector<StoredRow>& rows : members) {
-        double& sum = found.emplace_back();
-        for (const StoredRow& row : rows)
-            sum += row.year >= years.first && row.year <= years.last ? row.values.at(column) : 0;
-    }
+std::vector<Means> Subject::means(const std::string& column) const {
+    std::vector<Means> found;
+    found.reserve(members.size());
+    for (const std::vector<StoredRow>& rows : members) found.push_back(stored_means(rows, column));
     return found;
+}
+
+Scenario Subject::scenario() const {
+    const Scenario shared = Scenario::from_record(results->record()["scenario"]);
+    return combination > 0 ? shared.with(results->record()["combinations"][combination - 1]) : shared;
 }
 
 nlohmann::json Subject::settings() const {
@@ -89,6 +92,13 @@ std::optional<std::pair<Picture, int>> Subject::map(const std::string& variable,
     std::size_t band = 1;
     while (band < days.size() && year_of(days[band - 1]) != year) ++band;
     return std::pair{Picture::of(*netcdf_raster(maps, *found, band), sign), year_of(days[band - 1])};
+}
+
+bool Subject::lacks_map_of(int year) const {
+    const auto maps = open_maps();
+    const NetcdfVariable* found = maps ? maps->find(results->is_ensemble() ? "oxidation_mean" : "oxidation") : nullptr;
+    return found != nullptr &&
+           std::ranges::none_of(maps->days(*found, 0), [&](auto day) { return year_of(day) == year; });
 }
 
 bool Subject::shares_grid_with(const Subject& other) const {

@@ -5,6 +5,7 @@
 
 #include "app/report/map_figure.hpp"
 #include "host/report/charts.hpp"
+#include "host/studies/figures.hpp"
 #include "io/files/netcdf_file.hpp"
 #include "io/results/stored_results.hpp"
 
@@ -22,12 +23,16 @@ public:
         return std::ranges::all_of(members, [&](const auto& rows) { return rows.back().values.contains(column); });
     }
     [[nodiscard]] Series series(const std::string& column) const;
-    /// The sum of a column over these years, for each member. A run is one member.
-    [[nodiscard]] std::vector<double> sums(const std::string& column, YearRange years) const;
+    /// For each member. A run is one member.
+    [[nodiscard]] std::vector<Means> means(const std::string& column) const;
+    /// With the settings of its combination.
+    [[nodiscard]] Scenario scenario() const;
     /// An ensemble's, by region and land use.
     [[nodiscard]] std::vector<StoredRow> percentiles(int year) const;
     /// The map of a variable in that year or else the last, and its year.
     [[nodiscard]] std::optional<std::pair<Picture, int>> map(const std::string& variable, float sign, int year) const;
+    /// It has maps, but none of that year.
+    [[nodiscard]] bool lacks_map_of(int year) const;
     /// By key in full, with those of its combination.
     [[nodiscard]] nlohmann::json settings() const;
     [[nodiscard]] bool shares_grid_with(const Subject& other) const;

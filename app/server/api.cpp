@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "app/report/map_figure.hpp"
 #include "host/ledger/inspection.hpp"
 #include "host/ledger/outputs.hpp"
 #include "host/ledger/result_tables.hpp"
@@ -45,7 +46,7 @@ const std::vector<Api::Route>& Api::routes() {
         {"/api/regions.png", &Api::region_image, {"box", "width", "height"}},
         {"/api/column", &Api::column, {"at"}},
         {"/api/section", &Api::section, {"line"}},
-        {"/api/solve", &Api::solve_target, {"target", "single_year", "own_area"}},
+        {"/api/solve", &Api::solve_target, {"target", "own_area"}},
         {"/api/scenario.toml", &Api::scenario_file, {"baseline"}},
         {"/api/totals.csv", &Api::totals_file, {}},
         {"/api/map.tif", &Api::map_file, {"view", "difference"}},
@@ -97,7 +98,9 @@ void Api::describe_site(Reporter& reporter) {
     const auto maps = first->maps();
     const Words words("en");
     const auto offer = [&](const std::string& name) {
-        info_["views"].push_back({{"view", name}, {"label", words("view." + name)}, {"unit", words("unit." + name)}});
+        const std::string key = view_label_key(name, whole);
+        info_["views"].push_back(
+            {{"view", name}, {"label", words(key)}, {"unit", words("unit." + name)}, {"label_key", key}});
     };
     for (const View& view : views()) {
         const MapQuantity& map = map_named(view.variable);
@@ -109,18 +112,15 @@ void Api::describe_site(Reporter& reporter) {
         info_["weather_years"] = stations.front().complete_years();
 }
 
-std::shared_ptr<const Result> Api::in_year(const WhatIf& state, Reporter& reporter) {
-    const Question key{state.scenario, state.year + 1};
+std::shared_ptr<const Result> Api::in_year(const WhatIf& state, const Scenario& scenario, Reporter& reporter) {
+    const Question key{scenario, state.basis.years, {}, state.year};
     if (auto known = baselines_.find(key)) return known;
-    return results_.get(key, [&] {
-        return state.place.run(model_, state.scenario, {state.year + 1, {state.year}}, reporter);
-    });
+    return results_.get(key, [&] { return state.place.run(model_, scenario, state.request(), reporter); });
 }
 
 std::shared_ptr<const Result> Api::baseline_in_year(const WhatIf& state, Reporter& reporter) {
-    return baselines_.get({state.baseline, state.year + 1}, [&] {
-        return Area().run(model_, state.baseline, {state.year + 1, {state.year}}, reporter);
-    });
+    return baselines_.get({state.baseline, state.basis.years, {}, state.year},
+                          [&] { return Area().run(model_, state.baseline, state.request(), reporter); });
 }
 
 Reply Api::info(const Query& /*query*/, Reporter& /*reporter*/) {
@@ -138,14 +138,14 @@ Reply Api::column(const Query& query, Reporter& reporter) {
 Reply Api::section(const Query& query, Reporter& reporter) {
     const std::vector<Point> line = query.points("line", 2, 2);
     const WhatIf state(served_, query);
-    return json_reply(inspect_section(*in_year(state, reporter), line[0], line[1]));
+    return json_reply(inspect_section(*in_year(state, state.scenario, reporter), line[0], line[1]));
 }
 
 Reply Api::solve_target(const Query& query, Reporter& reporter) {
     if (query.has("raise_m")) throw InputError("raise_m is what the solver finds. Leave it out.");
     const WhatIf state(served_, query);
     SolveRequest request{.target = Target::parse(query.text("target")), .year = served_.start_year() + state.year};
-    request.takes_single_years = query.integer("single_year", 0, 1, 0) == 1;
+    request.takes_single_years = state.takes_single_years;
     request.is_for_own_area = query.integer("own_area", 0, 1, 0) == 1;
     request.first_year = state.from_year;
     request.regions = state.place.regions;

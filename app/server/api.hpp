@@ -63,18 +63,22 @@ private:
     /// What an answer is remembered by. The memos see to the files.
     struct Question {
         Scenario scenario;
-        int year_count;
+        YearRange years;  ///< of the figures; the run ends with them
         Area place{};
+        int map_year = 0;
         bool operator==(const Question&) const = default;
     };
-    /// Run up to this year, with its map.
-    std::shared_ptr<const Result> in_year(const WhatIf& state, Reporter& reporter);
+    /// Run through the years that stand for the state's, with that year's map.
+    std::shared_ptr<const Result> in_year(const WhatIf& state, const Scenario& scenario, Reporter& reporter);
+    /// The totals of an area with and without the what-if, and the figures that follow from them.
+    nlohmann::json area_figures(const WhatIf& state, const Area& area, const Result& baseline, Reporter& reporter);
     std::shared_ptr<const Result> baseline_in_year(const WhatIf& state, Reporter& reporter);
 
     /// What the measure would save in each region, under the same weather.
     struct Savings {
         std::vector<double> area_ha, net_t_co2e, saved_t_co2e;
         bool is_example;  ///< no measure is set, so these are for a usual rise
+        YearRange years;
 
         [[nodiscard]] double per_ha(std::size_t region) const { return saved_t_co2e[region] / area_ha[region]; }
     };
@@ -110,10 +114,9 @@ private:
     PageOptions options_;
     std::shared_ptr<const PreparedRun> setup_;
     nlohmann::json info_;
-    Memo<Result, Question> results_{4};
+    Memo<Result, Question> results_{5};
     Memo<Result, Question> baselines_{2};
     Memo<nlohmann::json, Question> paths_{16};
-    Memo<double, Scenario> first_year_nets_{3};
     Memo<double, Question> references_{32};
     Memo<Savings, std::pair<Question, bool>> savings_;  ///< and whether it is the example
     Memo<ColourScale, ScaleKey> scales_{2};             ///< the baseline's, and the what-if's

@@ -106,14 +106,16 @@ Api::Layer Api::layer(const Query& query, Reporter& reporter) {
     return {name,
             std::ranges::find_if(views(), [&](const View& view) { return view.variable == name; })->sign,
             &map_named(name),
-            in_year(state, reporter),
+            in_year(state, state.scenario, reporter),
             baseline,
             is_difference};
 }
 
 /// A plain map keeps the baseline's scale, so that a measure shows as a change of colour. A drought widens it.
 ColourScale Api::scale_of(const Layer& layer) {
-    if (layer.savings || layer.is_difference) return own_scale(layer);
+    // More uptake by forest is a saving too.
+    if (layer.savings || (layer.is_difference && layer.sign < 0)) return own_scale(layer).for_savings();
+    if (layer.is_difference) return own_scale(layer);
     Layer before = layer;
     before.result = layer.baseline;
     return own_scale(before).joined(own_scale(layer));

@@ -68,9 +68,9 @@ Scenario changed(const Scenario& served, const Query& query) {
 }  // namespace
 
 Query::Query(const Parameters& parameters, const std::vector<std::string>& further) {
-    std::vector<std::string> known{"year",         "mode",      "raise_m",      "indexation",    "lowest_drop_m",
-                                   "weather_year", "warming_c", "infiltration", "sres",          "region",
-                                   "polygon",      "client",    "turn",         "ditch_depth_m", "from_year"};
+    std::vector<std::string> known{
+        "year", "mode",   "raise_m", "indexation", "lowest_drop_m", "weather_year",  "warming_c", "infiltration",
+        "sres", "region", "polygon", "client",     "turn",          "ditch_depth_m", "from_year", "single_year"};
     known.insert(known.end(), further.begin(), further.end());
     for (const auto& [name, value] : parameters) {
         if (std::ranges::find(known, name) == known.end())
@@ -114,9 +114,9 @@ std::vector<Point> Query::points(const std::string& name, std::size_t fewest, st
     return found;
 }
 
-Query Query::without(std::initializer_list<const char*> names) const {
+Query Query::without(const Names& names) const {
     Query fewer = *this;
-    for (const char* name : names) fewer.values_.erase(name);
+    for (const std::string& name : names) fewer.values_.erase(name);
     return fewer;
 }
 
@@ -127,11 +127,16 @@ Query Query::with(const std::string& name, const std::string& value) const {
 }
 
 WhatIf::WhatIf(const Scenario& served, const Query& query)
-    : baseline(with_measure(served, json::object(), mode_change(query))),
-      scenario(changed(served, query)),
+    : takes_single_years(query.integer("single_year", 0, 1, 0) == 1),
+      baseline(as_studied(with_measure(served, json::object(), mode_change(query)), takes_single_years)),
+      scenario(as_studied(changed(served, query), takes_single_years)),
       year(query.integer("year", served.start_year(), served.integer("end_year"), served.start_year()) -
            served.start_year()),
-      from_year(query.has("from_year") ? query.integer("from_year", 1, 9999) : 0) {
+      from_year(query.has("from_year") ? query.integer("from_year", 1, 9999) : 0),
+      basis(scenario, served.start_year() + year, takes_single_years, from_year) {
+    if (query.has("weather_year") || query.number("lowest_drop_m", 0, 2, 0) != 0 ||
+        query.number("warming_c", -5, 10, 0) != 0)
+        without_measure = as_studied(changed(served, query.without(measure_parameters)), takes_single_years);
     if (query.has("region")) place.regions = {query.text("region")};
     if (query.has("polygon")) place.polygon = query.points("polygon", 3, 100);
 }

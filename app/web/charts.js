@@ -5,6 +5,8 @@ import { placeName } from "./totals.js";
 
 export const yardstickText = (found) => say(found.replays_weather ? "page.yardstick_replayed" : "page.yardstick", when(found.baseline_years));
 
+const WEATHER = "#e69f00";
+
 const line = (label, rows, column, colour, more) => ({
   label, data: rows.map((row) => ({ x: row.year, y: row[column] })), borderColor: colour, backgroundColor: colour,
   pointRadius: rows.length === 1 ? 3 : 0, borderWidth: 2, ...more,
@@ -12,13 +14,16 @@ const line = (label, rows, column, colour, more) => ({
 
 function linesOf(path, column, targetPercent) {
   if (column === "saved_so_far") {
-    let sum = 0;
-    const rows = path.years.map((row, index) => ({ year: row.year, [column]: (sum += path.baseline[index].net_t_co2e - row.net_t_co2e) }));
-    return [line(say("page.what_if"), rows, column, "#0072b2")];
+    const rows = (sums) => sums.map((sum, index) => ({ year: path.years[index].year, [column]: sum }));
+    return [
+      line(say("page.by_measure"), rows(path.saved_so_far), column, "#0072b2"),
+      ...(path.without_measure ? [line(say("page.without_measure"), rows(path.saved_so_far_by_weather), column, WEATHER)] : []),
+    ];
   }
   const lines = [
     line(say("page.what_if"), path.years, column, "#0072b2"),
     line(say("page.baseline"), path.baseline, column, "#555555", { borderDash: [6, 3] }),
+    ...(path.without_measure ? [line(say("page.without_measure"), path.without_measure, column, WEATHER)] : []),
   ];
   const { years, baseline: reference } = path.target;
   const averaged = path.years.filter((row) => row.year >= years[0] && row.year <= years[1]);

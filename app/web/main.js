@@ -38,6 +38,8 @@ function showWaterModel() {
   for (const option of byId("view").options) option.hidden = option.disabled = option.value === "summer_supply" && mode() !== "ditch";
   byId("drop-row").hidden = mode() !== "seasonal";
   byId("weather-row").hidden = mode() !== "ditch";
+  byId("single-row").hidden = mode() === "seasonal";
+  byId("single_year").checked = state.single_year === "1";
   byId("infiltration").disabled = byId("ditch_depth_m").disabled = !hasDitches;
   byId("ditch-hint").textContent = say(mode() === "ditch" ? "page.ditch_hint" : hasDitches ? "page.ditch_switches" : "page.ditch_lacking");
   byId("mode-notice").hidden = mode() === info.modes[0];
@@ -171,7 +173,8 @@ function meetTarget(event) {
     const found = await ask("solve", { target: `${target() > 0 ? "+" : ""}${target()}%`, raise_m: null, own_area: Number(hasPlace()) });
     whatIf({ raise_m: found.raise_m });
     byId("solution").textContent = `${say(found.met ? "page.met" : "page.not_met", exact(found.raise_m))} ${
-      say("page.reached", placeName(), number(found.value), when(found.years), signed(percentChange(found.value, found.baseline)), yardstickText(found))}`;
+      say("page.reached", placeName(), number(found.value), when(found.years), signed(percentChange(found.value, found.baseline)), yardstickText(found))} ${
+      found.ditches_above_land_ha > 0 ? say("caution.ditches_above_land", number(found.ditches_above_land_ha)) : ""}`.trim();
   });
 }
 
@@ -204,6 +207,7 @@ for (const name of [...SLIDERS, "year"]) {
 }
 for (const name of ["sres", "weather_year"]) on(name, "input", (value) => whatIf({ [name]: value }));
 on("from_year", "input", (value) => whatIf({ from_year: value, ...(value > year() ? { year: value } : {}) }));
+on("single_year", "input", (_, event) => whatIf({ single_year: event.target.checked ? 1 : null }));
 on("ditch_depth_m", "change", setDitchDepth);
 on("mode", "input", (value) => setMode(value));
 on("infiltration", "input", (value) => setMode(value === "" ? mode() : "ditch", { infiltration: value }));

@@ -21,7 +21,7 @@ function showLegend({ colours, ticks, is_example: isExample }) {
   byId("ramp").style.background = `linear-gradient(to right, ${colours})`;
   byId("ticks").replaceChildren(...ticks.map((tick, index) => element("span", {}, element("b", {}, mark(tick, index)))));
   const wording = isExample ? "page.legend_example" : state.difference && view !== "ranking" ? "page.legend_difference" : "page.legend";
-  byId("unit").textContent = say(wording, say(`view.${view}`), say(`unit.${view}`));
+  byId("unit").textContent = say(wording, say(info.views.find((entry) => entry.view === view).label_key), say(`unit.${view}`));
 }
 
 export class MapView {

@@ -1,8 +1,8 @@
 // Finding a region: the search box, and the table of regions.
 
 import { ask, attempt } from "./api.js";
-import { button, byId, element, fillTable, info, number, say } from "./format.js";
-import { state, year } from "./state.js";
+import { button, byId, element, fillTable, info, number, say, when } from "./format.js";
+import { state } from "./state.js";
 
 const MOST_MATCHES = 8;
 const PAGE_ROWS = 10;
@@ -66,7 +66,7 @@ export class Places {
       ...Object.keys(COLUMNS).slice(1).map((column) => number(row[column])),
     ]));
     header.find((node) => node.dataset.sort === focused)?.focus();
-    byId("regions-note").textContent = say(found.is_example ? "page.ranking_example" : "page.ranking_note", year());
+    byId("regions-note").textContent = say(found.is_example ? "page.ranking_example" : "page.ranking_note", when(found.years));
     byId("pager").hidden = found.count <= PAGE_ROWS;
     byId("shown-rows").textContent = say("page.rows", first + 1, first + found.rows.length, found.count);
     byId("earlier").disabled = first === 0;

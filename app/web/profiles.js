@@ -4,6 +4,7 @@ import { button, byId, element, exact, number, say, shape } from "./format.js";
 import { subsidenceParts } from "./totals.js";
 
 const SOILS = { peat: "#6b3f1d", clay: "#7fa89b", "sandy clay": "#bccfa0", sand: "#f0dc9a", "made ground": "#9a9a9a", mineral: "#c9c2ae" };
+const SOIL_MAP_M = 1.2;
 const WATER = "#0072b2";
 const LOSS = "#d55e00";
 
@@ -59,12 +60,17 @@ export function showColumn(column, hasProcesses, onClose) {
       key([...soilKeys(soils), [say("profile.oxidation"), LOSS], [say("profile.water"), WATER]])];
   byId("column").replaceChildren(
     heading(say("profile.column", column.x, column.y, column.region), onClose),
-    element("p", {}, say("profile.ground", number(column.surface_m), layers.join(", "), uses.join(", ") || "–")),
+    element("p", {}, [
+      say(column.knows_surface ? "profile.ground" : "profile.ground_unknown", number(column.surface_m), layers.join(", "), uses.join(", ") || "–"),
+      column.assumes_depth ? say("profile.depth_assumed") : "",
+    ].join(" ").trim()),
     ...drawings);
 }
 
 export function showSection(section, onClose) {
-  const { columns } = section;
+  // Known and unknown ground levels do not go in one drawing.
+  const knowsSurface = section.columns.every((column) => column.knows_surface);
+  const columns = section.columns.map((column) => (knowsSurface ? column : { ...column, surface_m: 0 }));
   const title = heading(say("profile.section", number(section.length_m / 1000)), onClose);
   if (columns.length === 0) return byId("section").replaceChildren(title, element("p", {}, say("profile.no_voxels")));
   const width = Math.max(byId("map").clientWidth, 300);
@@ -78,11 +84,13 @@ export function showSection(section, onClose) {
     const left = x(column.distance_m) - step / 2;
     const band = (top, bottom, fill) => box(left, y(column.surface_m - top), step + 0.5, y(column.surface_m - bottom) - y(column.surface_m - top), fill);
     parts.push(...column.horizons.map((horizon) => band(horizon.top_m, horizon.bottom_m, SOILS[horizon.soil])), band(0, column.sunk_m, LOSS));
+    if (column.assumes_depth) parts.push(band(SOIL_MAP_M, column.horizons.at(-1)?.bottom_m ?? 0, "#ffffff99"));
     if (column.water_depth_m !== null) parts.push(box(left, y(column.surface_m - column.sunk_m - column.water_depth_m) - 1, step + 0.5, 2, "#56b4e9"));
   }
-  parts.push(text(0, 10, "m NAP", "start"), text(40, 243, "A", "start"), text(width - 4, 243, "B"));
+  parts.push(text(0, 10, knowsSurface ? "m NAP" : say("profile.from_ground"), "start"), text(40, 243, "A", "start"), text(width - 4, 243, "B"));
   const soils = [...new Set(columns.flatMap((column) => column.horizons.map((horizon) => horizon.soil)))];
   byId("section").replaceChildren(title,
     shape("svg", { viewBox: `0 0 ${width} 248`, class: "drawing", role: "img", "aria-label": say("profile.section_drawing") }, ...parts),
-    key([...soilKeys(soils), [say("profile.sunk", section.year), LOSS], [say("profile.water_in", section.year), "#56b4e9"]]));
+    key([...soilKeys(soils), [say("profile.sunk", section.year), LOSS], [say("profile.water_in", section.year), "#56b4e9"]]),
+    columns.some((column) => column.assumes_depth) ? element("small", {}, say("profile.pale_assumed")) : "");
 }

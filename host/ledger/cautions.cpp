@@ -89,6 +89,14 @@ std::vector<Caution> find_cautions(const Result& result, int first_year) {
                                      "Check the levels, or change that land to fen or reedland.",
                                      std::round(100 * wet.area_ha) / 100, where(wet), under_water_depth_m)});
     }
+    if (const Finding wet = flagged_land(result, first_year, is_forest, column::is_under_water);
+        wet.area_ha > least_ha) {
+        found.push_back(
+            {Caution::Kind::flooded_forest, wet.area_ha,
+             fmt::format("{:.6g} ha of forest{} stand in water, and are counted with their full growth all the same. "
+                         "Check the levels, or change that land to fen or reedland.",
+                         std::round(100 * wet.area_ha) / 100, where(wet))});
+    }
     if (const std::string runaway = runaway_warning(result, first_year); !runaway.empty())
         found.push_back({Caution::Kind::runaway, 0, runaway});
     return found;
@@ -98,6 +106,32 @@ std::vector<std::string> cautions_of(const Result& result, int first_year) {
     std::vector<std::string> warnings;
     for (Caution& caution : find_cautions(result, first_year)) warnings.push_back(std::move(caution.message));
     return warnings;
+}
+
+double ditches_above_land_ha(const PreparedRun& setup, int year) {
+    if (setup.parameters().mode != WaterMode::ditch) return 0;
+    constexpr float slack_m = 1e-4F;  // level with the land is not above it
+    const Forcing& forcing = setup.drivers.forcing;
+    const Water& water = *setup.site.water;
+    const auto adjusted = [](float value, Adjustment by) { return value * by.keep + by.add; };
+    double area_ha = 0;
+    for (const Plan::Column& column : setup.plan->columns) {
+        const YearForcing& own = forcing.years[setup.plan->group_of(setup.site, column) * forcing.year_count + year];
+        const float depth_m = std::min(adjusted(water.first_level_m[column.cell], own.summer_depth_m),
+                                       adjusted(water.second_level_m[column.cell], own.winter_depth_m));
+        if (own.is_submerged || depth_m - adjusted(water.raise_m[column.cell], own.raise_m) > -slack_m) continue;
+        setup.plan->for_each_portion(setup.site, column.cell, [&](float share, const LandHistory& history) {
+            area_ha += history.variant == column.variant ? share * setup.site.cells().grid().cell_ha() : 0;
+        });
+    }
+    return area_ha;
+}
+
+std::string ditches_above_land_warning(double area_ha) {
+    return fmt::format(
+        "the ditches stand above the land on {:.6g} ha, in summer or winter. The model lets such water run off, "
+        "so that saving is on paper only. Take a smaller rise, or plan that land as marsh.",
+        std::round(100 * area_ha) / 100);
 }
 
 }  // namespace peatvox

@@ -148,7 +148,9 @@ json inspect_column(const PreparedRun& setup, std::size_t cell, const std::vecto
                {"is_peatland", (*site.soils)[cell].is_peatland},
                {"land_uses", uses},
                {"horizons", horizons_json(site, cell)},
-               {"years", json::array()}};
+               {"years", json::array()},
+               {"knows_surface", site.soils->knows_surface(cell)},
+               {"assumes_depth", site.soils->assumes_depth(cell)}};
     if (column_shares.empty()) return found;
     const std::uint32_t main =
         std::ranges::max_element(column_shares, {}, [](const auto& entry) { return entry.second; })->first;
@@ -171,7 +173,9 @@ json inspect_section(const Result& result, Point from, Point to) {
                            {"surface_m", site.soils->surface_m(cell)},
                            {"horizons", horizons_json(site, cell)},
                            {"water_depth_m", state.water_depth_m},
-                           {"sunk_m", state.sunk_m[0]}});
+                           {"sunk_m", state.sunk_m[0]},
+                           {"knows_surface", site.soils->knows_surface(cell)},
+                           {"assumes_depth", site.soils->assumes_depth(cell)}});
     }
     return {{"year", result.map_calendar_years().front()},
             {"length_m", length_m},

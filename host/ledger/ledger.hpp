@@ -104,6 +104,12 @@ struct Method {
     std::string_view name, description;
     amount::Name t_co2, area_ha;
 
+    /// Only peatvox also counts land that is no peatland.
+    [[nodiscard]] Method on_peatland() const {
+        return t_co2 == amount::oxidation_t_co2
+                   ? Method{name, description, amount::peat_oxidation_t_co2, amount::peat_area_ha}
+                   : *this;
+    }
     [[nodiscard]] double t_ch4(const Amounts& amounts) const {
         return t_co2 == amount::habitat_t_co2 ? amounts[amount::habitat_t_ch4] : 0;
     }

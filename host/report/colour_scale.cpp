@@ -14,6 +14,9 @@ using Ramp = std::vector<std::array<double, 3>>;
 const Ramp& ramp_of(const ColourScale& scale) {
     static const Ramp one_sided{{255, 252, 224}, {254, 227, 145}, {254, 153, 41}, {204, 76, 2}, {90, 32, 6}};
     static const Ramp two_sided{{8, 69, 148}, {107, 174, 214}, {247, 247, 247}, {253, 174, 97}, {153, 52, 4}};
+    static const Ramp savings_both_ways(two_sided.rbegin(), two_sided.rend());
+    static const Ramp savings(savings_both_ways.begin() + 2, savings_both_ways.end());
+    if (scale.shows_savings) return scale.lowest < 0 ? savings_both_ways : savings;
     return scale.lowest < 0 ? two_sided : one_sided;
 }
 
@@ -44,7 +47,7 @@ ColourScale ColourScale::fitting(std::vector<float> values, bool is_difference) 
 
 ColourScale ColourScale::joined(const ColourScale& other) const {
     const double size = std::max(highest, other.highest);
-    return {std::min(lowest, other.lowest) < 0 ? -size : 0, size};
+    return {std::min(lowest, other.lowest) < 0 ? -size : 0, size, shows_savings};
 }
 
 std::string ColourScale::png(int width, int height, std::span<const float> from_top_left) const {

@@ -15,6 +15,8 @@ struct ColourScale {
     /// Reaches a round number that nearly all of the values stay under. Values of both signs get the two-sided ramp.
     static ColourScale fitting(std::vector<float> values, bool is_difference);
 
+    /// The same scale for values of which more is better. A saving is blue on every map.
+    [[nodiscard]] ColourScale for_savings() const { return {lowest, highest, true}; }
     /// One that serves the values of both.
     [[nodiscard]] ColourScale joined(const ColourScale& other) const;
 
@@ -27,6 +29,7 @@ struct ColourScale {
 
     double lowest = 0;
     double highest = 1;
+    bool shows_savings = false;
 };
 
 /// 1, 2, 2.5 or 5 times a power of ten.

@@ -233,6 +233,10 @@ GroundCells Soils::ground() const {
             .profile_base_m = per_cell(profile_base_m_, soil_column_m)};
 }
 
+bool Soils::knows_surface(std::size_t cell) const {
+    return !std::isnan(surface_m_[cell]) || (subsurface_->kind != Kind::profile && !is_from_soil_map(cell));
+}
+
 float Soils::surface_m(std::size_t cell) const {
     return given_or(surface_m_[cell], given_or(subsurface_->top_m[cell], 0));
 }

@@ -23,6 +23,11 @@ public:
     }
     /// 0 where neither a map nor voxels give one.
     [[nodiscard]] float surface_m(std::size_t cell) const;
+    [[nodiscard]] bool knows_surface(std::size_t cell) const;
+    /// Whether the soil map's lowest horizon goes on to the default depth, for want of a thickness.
+    [[nodiscard]] bool assumes_depth(std::size_t cell) const {
+        return is_from_soil_map(cell) && (profile_base_m_.empty() || profile_base_m_[cell] == soil_column_m);
+    }
     [[nodiscard]] const Materials& materials() const { return materials_; }
     [[nodiscard]] bool is_peat(const Horizon& horizon) const {
         return horizon.organic_fraction >= rules_.peat_fraction;

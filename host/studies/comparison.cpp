@@ -32,38 +32,49 @@ void GroupTotal::accumulate(const StoredRow& row, const std::string& quantity) {
     year_weight_ += weight;
 }
 
+Means stored_means(const std::vector<StoredRow>& summary, std::string quantity) {
+    return [&summary, quantity = std::move(quantity)](YearRange years) {
+        GroupTotal mean;
+        for (const StoredRow& row : summary) {
+            if (row.year >= years.first && row.year <= years.last) mean.add(row, quantity, 1.0 / years.count());
+        }
+        return mean.value();
+    };
+}
+
+std::optional<Figures> Comparison::figures(const std::string& column) const {
+    if (!summaries_[0].front().values.contains(column) || !summaries_[1].front().values.contains(column))
+        return std::nullopt;
+    return Figures(*this, stored_means(summaries_[0], column), stored_means(summaries_[1], column));
+}
+
 Comparison::Comparison(const StoredResults& a, const StoredResults& b, std::string compared, int wanted_year,
                        Reporter& reporter, bool takes_single_years)
     : quantity(std::move(compared)) {
     quantity_named(quantity);
     const std::array runs{&a, &b};
-    std::array<std::vector<StoredRow>, 2> summaries;
     for (const int side : {0, 1}) {
         if (runs[side]->is_ensemble())
             throw InputError(runs[side]->folder() + ": is an ensemble. Compare two runs, or use peatvox report.");
         if (runs[side]->is_ranking())
             throw InputError(runs[side]->folder() + ": is a ranking. Run its plan.toml, and compare that.");
-        summaries[side] = runs[side]->rows("summary.csv");
-        if (summaries[side].empty())
+        summaries_[side] = runs[side]->rows("summary.csv");
+        if (summaries_[side].empty())
             throw InputError(runs[side]->folder() + "/summary.csv: has no rows. Run the scenario again.");
     }
-    const int earliest = std::max(summaries[0].front().year, summaries[1].front().year);
-    const int latest = std::min(summaries[0].back().year, summaries[1].back().year);
+    const int earliest = std::max(summaries_[0].front().year, summaries_[1].front().year);
+    const int latest = std::min(summaries_[0].back().year, summaries_[1].back().year);
     year = wanted_year == 0 ? latest : wanted_year;
     if (year < earliest || year > latest) {
-        throw InputError(fmt::format(
-            "{} is not in both runs: they cover {} to {} and {} to {}. Choose a year that they share.", year,
-            summaries[0].front().year, summaries[0].back().year, summaries[1].front().year, summaries[1].back().year));
+        throw InputError(
+            fmt::format("{} is not in both runs: they cover {} to {} and {} to {}. Choose a year that they share.",
+                        year, summaries_[0].front().year, summaries_[0].back().year, summaries_[1].front().year,
+                        summaries_[1].back().year));
     }
-    const std::array<Timeline, 2> timelines{Scenario::from_record(a.record()["scenario"]),
-                                            Scenario::from_record(b.record()["scenario"])};
-    Timeline both = timelines[0].joined(timelines[1]);
-    both.period = {earliest, latest};
-    if (takes_single_years) both.cycle_years = 1;
-    years = both.years_for(year, earliest);
-    first_year = both.is_whole_cycle(years) ? summaries[0].front().year : years.first;
-    first_years = {first_year, first_year + years.count() - 1};
-    if (!quantity.ends_with("_ha") && quantity != "oxidation_share") cumulative_years = {earliest, year};
+    static_cast<Basis&>(*this) =
+        Basis({Scenario::from_record(a.record()["scenario"]), Scenario::from_record(b.record()["scenario"])},
+              {earliest, latest}, year, takes_single_years);
+    if (!quantity.ends_with("_ha") && quantity != "oxidation_share") cumulative_years = so_far;
     is_cumulative_by_part = cumulative_years.has_value();
     std::string lacking;
     for (const int side : {0, 1}) {
@@ -74,7 +85,7 @@ Comparison::Comparison(const StoredResults& a, const StoredResults& b, std::stri
                 if (row.year >= earliest && row.year <= year) own.accumulate(row, quantity);
             }
         };
-        for (const StoredRow& row : summaries[side]) take(row, {&total});
+        for (const StoredRow& row : summaries_[side]) take(row, {&total});
         std::set<int> seen;
         if (runs[side]->has("totals.csv")) {
             runs[side]->for_each_row("totals.csv", earliest, std::max(year, years.last),
@@ -99,29 +110,14 @@ Comparison::Comparison(const StoredResults& a, const StoredResults& b, std::stri
         by_region.clear();
         by_both.clear();
     }
-    const std::string supply = "summer_supply_m3";
-    if (summaries[0].front().values.contains(supply) && summaries[1].front().values.contains(supply)) {
-        Pair& pair = summer_supply_m3.emplace();
-        for (const int side : {0, 1}) {
-            for (const StoredRow& row : summaries[side])
-                pair[side].add(row, supply,
-                               row.year >= years.first && row.year <= years.last ? 1.0 / years.count() : 0);
-        }
-    }
-    GroupTotal first;
-    for (const StoredRow& row : summaries[0]) {
-        if (row.year >= first_years.first && row.year <= first_years.last)
-            first.add(row, quantity, 1.0 / years.count());
-    }
-    first_value = first.value();
+    first_year = first_years.first;
+    first_value = stored_means(summaries_[0], quantity)(first_years);
 
-    if (both.changes_within(years)) reporter.warn(changing_measures_warning(years));
-    if (timelines[0].weather != timelines[1].weather)
-        reporter.warn("the runs have different weather or droughts, which is part of their difference.");
+    for (const std::string& warning : warnings(false)) reporter.warn(warning);
     if (a.follows_wetness() != b.follows_wetness())
         reporter.warn(
             "only one of the runs counts fen and reedland by how wet they are, which may be part of their difference.");
-    const std::array area_ha{summaries[0].front().values.at("area_ha"), summaries[1].front().values.at("area_ha")};
+    const std::array area_ha{summaries_[0].front().values.at("area_ha"), summaries_[1].front().values.at("area_ha")};
     if (std::abs(area_ha[0] - area_ha[1]) > 1e-5 * area_ha[0]) {
         reporter.warn(
             fmt::format("the runs cover different areas ({:.6g} and {:.6g} ha), which is part of their difference.",

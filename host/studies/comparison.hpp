@@ -5,8 +5,8 @@
 #include <string>
 
 #include "base/diagnostics.hpp"
+#include "host/studies/figures.hpp"
 #include "io/results/stored_results.hpp"
-#include "io/scenario/timeline.hpp"
 
 namespace peatvox {
 
@@ -31,27 +31,32 @@ private:
     double earlier_years_ = 0, year_sum_ = 0, year_weight_ = 0;
 };
 
-/// Two runs in one year, or where the weather differs between years, as the mean of some around it.
-struct Comparison {
+/// Of a summary's rows, which must outlive the result.
+Means stored_means(const std::vector<StoredRow>& summary, std::string quantity);
+
+/// Two runs in the years that stand for one.
+struct Comparison : Basis {
     /// Year 0 means the last one that both have.
     Comparison(const StoredResults& a, const StoredResults& b, std::string compared, int wanted_year,
                Reporter& reporter, bool takes_single_years = false);
 
+    /// Of the whole. None unless both runs have the column.
+    [[nodiscard]] std::optional<Figures> figures(const std::string& column) const;
+
     using Pair = std::array<GroupTotal, 2>;
     std::string quantity;
-    int year;
     std::map<std::string, Pair> by_land_use, by_region;
     std::map<std::pair<std::string, std::string>, Pair> by_both;
     Pair total;
     int first_year;
-    double first_value;     ///< of run A: what a target is set against
-    YearRange years;        ///< of which the pairs are the mean
-    YearRange first_years;  ///< the same for `first_value`: the run's first, or `years` if the weather does not repeat
+    double first_value;  ///< of run A: what a target is set against
     /// Of the pairs' cumulative values: from the first year that both have up to `year`. None if the quantity is no
     /// flow.
     std::optional<YearRange> cumulative_years;
-    bool is_cumulative_by_part = false;    ///< or else for the total alone, as the totals lack years
-    std::optional<Pair> summer_supply_m3;  ///< of the whole, where both runs have ditches
+    bool is_cumulative_by_part = false;  ///< or else for the total alone, as the totals lack years
+
+private:
+    std::array<std::vector<StoredRow>, 2> summaries_;
 };
 
 }  // namespace peatvox

@@ -7,10 +7,10 @@
 #include <set>
 
 #include "base/limits.hpp"
-#include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "host/ledger/cautions.hpp"
 #include "host/site/legends.hpp"
+#include "host/studies/area_means.hpp"
 #include "io/tables/cost_table.hpp"
 
 namespace peatvox {
@@ -41,13 +41,6 @@ std::string option_text(const Rise& option) {
                        option.drains.empty() ? "" : " and " + option.drains + " drains");
 }
 
-double net_sum_t_co2e(const Result& result, YearRange years) {
-    double sum = 0;
-    for (int year = years.first; year <= years.last; ++year)
-        sum += result.total(year - result.setup->scenario.start_year())[amount::net_t_co2e];
-    return sum;
-}
-
 /// Runs scenarios up to the years that count.
 struct Trials {
     Model& model;
@@ -57,34 +50,19 @@ struct Trials {
 
     /// What holds without an option too is said once.
     void warn_of_new_cautions(const Result& result, const std::string& lead) {
-        for (const std::string& caution : cautions_of(result, first_index(result))) {
+        std::vector<std::string> found = cautions_of(result, result.request.year_count - years.count());
+        if (const double area_ha = ditches_above_land_ha(*result.setup, result.request.year_count - 1); area_ha > 0)
+            found.push_back(ditches_above_land_warning(area_ha));
+        for (const std::string& caution : found) {
             if (lead.empty() ? cautions.insert(caution).second : !cautions.contains(caution))
                 reporter.warn(lead + caution);
         }
     }
 
     Result run(const Scenario& scenario) {
-        Result result =
-            Area().run(model, lasting_until(scenario, years.last), {years.last - scenario.start_year() + 1}, reporter);
+        Result result = Area().run(model, scenario, {years.last - scenario.start_year() + 1}, reporter);
         ++reporter.trials;
         return result;
-    }
-
-    [[nodiscard]] int first_index(const Result& result) const { return result.request.year_count - years.count(); }
-
-    [[nodiscard]] std::vector<Amounts> means_by_region(const Result& result) const {
-        std::vector<Amounts> means(result.setup->site.regions->names().size());
-        parallel_for(means.size(), [&](std::size_t region) {
-            for (int year = first_index(result); year < result.request.year_count; ++year) {
-                for (const TotalsRow& row : result.rows(year, region, region + 1)) add_to(means[region], row.amounts);
-            }
-            for (double& amount : means[region]) amount /= years.count();
-        });
-        return means;
-    }
-
-    [[nodiscard]] double net_t_co2e(const Result& result) const {
-        return net_sum_t_co2e(result, years) / years.count();
     }
 };
 
@@ -158,11 +136,11 @@ Scenario with_mix(Scenario scenario, const Ranking& ranking, const Mix& mix) {
     for (const Rise& measure : measures) {
         if (!measure.regions.empty()) scenario = with_rise(scenario, measure);
     }
-    return lasting_until(scenario, ranking.solution.years.last);
+    return scenario;
 }
 
 /// Rounding, and level areas that regions share, can leave a plan short of its sum. More is then asked of the next.
-void find_plan(const Scenario& scenario, Trials& trials, double so_far_t_co2e, Ranking& ranking) {
+void find_plan(const Scenario& scenario, Trials& trials, const Means& without_t_co2e, Ranking& ranking) {
     constexpr int most_attempts = 12;
     Solution& solution = ranking.solution;
     double needed = solution.without_rise - solution.goal;
@@ -170,12 +148,13 @@ void find_plan(const Scenario& scenario, Trials& trials, double so_far_t_co2e, R
         const Mix& mix = ranking.mix.emplace(cheapest_mix(ranking.offers, needed));
         const Scenario plan = with_mix(scenario, ranking, mix);
         const Result result = trials.run(plan);
-        solution.value = trials.net_t_co2e(result);
+        const AreaMeans means(result);
+        const Figures net(solution.basis, without_t_co2e, means.of("net_t_co2e"));
+        solution.value = net.option();
         solution.is_met = solution.value <= solution.goal;
         if (solution.is_met) {
             ranking.plan = plan;
-            ranking.saved_in_all_t_co2e =
-                so_far_t_co2e - net_sum_t_co2e(result, {scenario.start_year(), solution.year});
+            ranking.saved_in_all_t_co2e = net.saved_so_far();
             trials.warn_of_new_cautions(result, "in the plan, ");
         }
         if (solution.is_met || !mix.is_enough) return;
@@ -186,7 +165,8 @@ void find_plan(const Scenario& scenario, Trials& trials, double so_far_t_co2e, R
 }  // namespace
 
 Ranking rank(Model& model, const Scenario& given, const RankRequest& request, Reporter& outer_reporter) {
-    const Scenario scenario = request.is_by_level_area ? by_level_area(given) : given;
+    const Scenario scenario =
+        as_studied(request.is_by_level_area ? by_level_area(given) : given, request.takes_single_years);
     Ranking ranking{.options = options_of(request)};
     const std::optional<CostTable> costs =
         request.costs.empty() ? std::nullopt : std::optional(CostTable(request.costs));
@@ -213,23 +193,20 @@ Ranking rank(Model& model, const Scenario& given, const RankRequest& request, Re
                                     reporter);
 
     Trials trials{model, ranking.solution.years, reporter};
-    std::vector<Amounts> before;
-    double so_far_t_co2e = 0;
-    {
-        const Result base = trials.run(with_rise(scenario, {0, request.first_year, {}, request.land_uses}));
-        ranking.solution.value = ranking.solution.without_rise = trials.net_t_co2e(base);
-        so_far_t_co2e = net_sum_t_co2e(base, {scenario.start_year(), ranking.solution.year});
-        trials.warn_of_new_cautions(base, "");
-        before = trials.means_by_region(base);
-        measure_areas(base, request, ranking);
-    }
+    const Result base = trials.run(with_rise(scenario, {0, request.first_year, {}, request.land_uses}));
+    const AreaMeans without(base);
+    ranking.solution.value = ranking.solution.without_rise = without.of("net_t_co2e")(trials.years);
+    ranking.peat_without_rise = without.of("peat_net_t_co2e")(trials.years);
+    trials.warn_of_new_cautions(base, "");
+    const std::vector<Amounts> before = region_means(base, trials.years);
+    measure_areas(base, request, ranking);
     const Names& names = setup->site.regions->names();
     ranking.offers.resize(names.size());
     ranking.more_ch4_t.resize(names.size());
     for (const Rise& option : ranking.options) {
         const Result result = trials.run(with_rise(scenario, option));
         trials.warn_of_new_cautions(result, fmt::format("with {} everywhere, ", option_text(option)));
-        const std::vector<Amounts> after = trials.means_by_region(result);
+        const std::vector<Amounts> after = region_means(result, trials.years);
         for (std::size_t region = 0; region < names.size(); ++region) {
             const double area_ha = ranking.area_ha[region];
             const double cost = costs ? costs->cost(names[region], option.raise_m, option.drains, area_ha)
@@ -241,7 +218,7 @@ Ranking rank(Model& model, const Scenario& given, const RankRequest& request, Re
         }
     }
     if (costs) warn_of_lacking_costs(*costs, request, ranking, reporter);
-    if (request.target) find_plan(scenario, trials, so_far_t_co2e, ranking);
+    if (request.target) find_plan(scenario, trials, without.of("net_t_co2e"), ranking);
     return ranking;
 }
 

@@ -32,6 +32,7 @@ struct Ranking {
     double saved_in_all_t_co2e = 0;  ///< by that run, up to the target's year
     std::optional<Mix> mix;          ///< with a target
     std::optional<Scenario> plan;    ///< if that is met
+    double peat_without_rise = 0;    ///< the peatland's part of the solution's
 };
 
 /// Takes one run for each option, and checks its plan with another.

@@ -92,6 +92,8 @@ void write_ranked_regions(const Ranking& ranking, const std::string& path) {
 nlohmann::json ranking_record(const Ranking& ranking, const RankRequest& request) {
     nlohmann::json record = solution_json(ranking.solution);
     record.erase("raise_m");
+    record.erase("ditches_above_land_ha");
+    record["peat_without_rise"] = ranking.peat_without_rise;
     record["has_costs"] = !request.costs.empty();
     record["land_uses"] = request.land_uses;
     record["from_year"] = std::max(request.first_year, ranking.setup->scenario.start_year());

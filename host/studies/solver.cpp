@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/ledger/cautions.hpp"
+#include "host/studies/area_means.hpp"
+
 namespace peatvox {
 namespace {
 
@@ -12,45 +15,24 @@ Area judged_area(const SolveRequest& request) {
     return request.is_for_own_area ? Area{request.regions, request.polygon} : Area{};
 }
 
-/// Of ratios, the ratio of the means.
-double mean_over(Model& model, const Scenario& scenario, YearRange years, const Quantity& quantity, Reporter& reporter,
-                 const Area& area = {}) {
-    const int start_year = scenario.start_year();
-    const Result result = area.run(model, lasting_until(scenario, years.last), {years.last - start_year + 1}, reporter);
-    Amounts sum{};
-    const std::vector<Amounts> totals = area.yearly_totals(result);
-    for (int year = years.first; year <= years.last; ++year) add_to(sum, totals[year - start_year]);
-    for (double& amount : sum) amount /= years.count();
-    return quantity.value(sum);
+double mean_over(Model& model, const Scenario& scenario, YearRange years, const std::string& quantity, const Area& area,
+                 Reporter& reporter) {
+    const Result result = area.run(model, scenario, {years.last - scenario.start_year() + 1}, reporter);
+    return AreaMeans(result, area).of(quantity)(years);
 }
 
 }  // namespace
 
-double first_year_baseline(Model& model, const Scenario& scenario, const Quantity& quantity, Reporter& reporter) {
-    return mean_over(model, without_measures(scenario), {scenario.start_year(), scenario.start_year()}, quantity,
-                     reporter);
-}
-
-Yardstick::Yardstick(const Scenario& scenario, int year, int earliest)
-    : without(with_only_weather_measures(scenario, year)) {
-    Timeline timeline(scenario);
-    earliest = std::max(earliest, timeline.period.first);
-    timeline.period.last = std::max(timeline.period.last, earliest + timeline.cycle_years - 1);
-    years = timeline.years_for(year, earliest);
-    baseline_years = {timeline.period.first, timeline.period.first + years.count() - 1};
-    replays_weather = !timeline.is_whole_cycle(years) && years != baseline_years;
-    if (replays_weather) without = with_weather_of(without, years);
-}
-
-double Yardstick::baseline(Model& model, const Quantity& quantity, Reporter& reporter, const Area& area) const {
-    return mean_over(model, without, baseline_years, quantity, reporter, area);
+double target_baseline(Model& model, const Scenario& studied, YearRange years, const std::string& quantity,
+                       const Area& area, Reporter& reporter) {
+    return mean_over(model, without_measures(studied), years, quantity, area, reporter);
 }
 
 Solution frame_target(Model& model, const Scenario& scenario, const SolveRequest& request, Reporter& reporter) {
     const Area area = judged_area(request);
     if (request.is_for_own_area && area.is_whole())
         throw InputError("--own-area needs an area. Name it with --region or --polygon.");
-    const Quantity& quantity = quantity_named(request.quantity);
+    quantity_named(request.quantity);
     const Period period(scenario);
     Solution solution{.year = request.year == 0 ? period.end_year() : request.year};
     if (solution.year < period.start_year || solution.year > period.end_year() || request.first_year > solution.year) {
@@ -58,39 +40,36 @@ Solution frame_target(Model& model, const Scenario& scenario, const SolveRequest
             fmt::format("the target's year {} must lie within the scenario ({} to {}), and not before the rise starts.",
                         solution.year, period.start_year, period.end_year()));
     }
-    if (request.takes_single_years) {
-        solution.years = {solution.year, solution.year};
-        solution.baseline_years = {period.start_year, period.start_year};
-        solution.baseline =
-            mean_over(model, without_measures(scenario), solution.baseline_years, quantity, reporter, area);
-    } else {
-        const Yardstick yardstick(scenario, solution.year, request.first_year);
-        solution.years = yardstick.years;
-        solution.baseline_years = yardstick.baseline_years;
-        solution.replays_weather = yardstick.replays_weather;
-        solution.baseline = yardstick.baseline(model, quantity, reporter, area);
-    }
-    if (Timeline(scenario).changes_within(solution.years)) reporter.warn(changing_measures_warning(solution.years));
+    const Basis& basis = solution.basis =
+        Basis(scenario, solution.year, request.takes_single_years, request.first_year);
+    solution.years = basis.years;
+    solution.baseline_years = basis.first_years;
+    solution.replays_weather = basis.weather == Basis::Weather::calendar;
+    solution.baseline = target_baseline(model, scenario, basis.first_years, request.quantity, area, reporter);
+    for (const std::string& warning : basis.warnings(true)) reporter.warn(warning);
     solution.is_synthetic =
         model.load(scenario, reporter).subsurface().is_synthetic || OutputSettings(scenario).is_synthetic;
     solution.goal = request.target.goal(solution.baseline);
     return solution;
 }
 
-Solution solve(Model& model, const Scenario& scenario, const SolveRequest& request, Reporter& outer_reporter) {
+Solution solve(Model& model, const Scenario& given, const SolveRequest& request, Reporter& outer_reporter) {
+    const Scenario scenario = as_studied(given, request.takes_single_years);
     TrialReporter reporter(outer_reporter, "solving", 35);
     model.expect_runs(30);
     if (!(request.most_m >= 0.001 && request.most_m <= 5))
         throw InputError("--max-raise must lie between 0.001 and 5 m.");
     Solution solution = frame_target(model, scenario, request, reporter);
-    const Quantity& quantity = quantity_named(request.quantity);
+    const Area area = judged_area(request);
+    const auto raised = [&](int raise_mm) {
+        return with_rise(scenario,
+                         {raise_mm / 1000.0, request.first_year, request.regions, request.land_uses, request.polygon});
+    };
 
     std::map<int, double> tried;
     const auto value_at = [&](int raise_mm) {
         if (!tried.contains(raise_mm)) {
-            const Rise rise{raise_mm / 1000.0, request.first_year, request.regions, request.land_uses, request.polygon};
-            tried[raise_mm] =
-                mean_over(model, with_rise(scenario, rise), solution.years, quantity, reporter, judged_area(request));
+            tried[raise_mm] = mean_over(model, raised(raise_mm), solution.years, request.quantity, area, reporter);
             ++reporter.trials;
         }
         return tried[raise_mm];
@@ -125,6 +104,15 @@ Solution solve(Model& model, const Scenario& scenario, const SolveRequest& reque
     }
     solution.raise_m = raise_mm / 1000.0;
     solution.value = value_at(raise_mm);
+    const auto above_land_ha = [&](int by_mm) {
+        return ditches_above_land_ha(*model.set_up(raised(by_mm), area.polygon, reporter),
+                                     solution.year - scenario.start_year());
+    };
+    if (const double with_ha = above_land_ha(raise_mm); with_ha > 0)
+        solution.ditches_above_land_ha = with_ha - above_land_ha(0);
+    if (solution.ditches_above_land_ha > 0)
+        reporter.warn(fmt::format("by a rise of {} m, {}", solution.raise_m,
+                                  ditches_above_land_warning(solution.ditches_above_land_ha)));
     return solution;
 }
 
@@ -138,7 +126,9 @@ json solution_json(const Solution& solution) {
             {"year", solution.year},
             {"years", {solution.years.first, solution.years.last}},
             {"baseline_years", {solution.baseline_years.first, solution.baseline_years.last}},
-            {"replays_weather", solution.replays_weather}};
+            {"replays_weather", solution.replays_weather},
+            {"weather", solution.basis.weather_name()},
+            {"ditches_above_land_ha", solution.ditches_above_land_ha}};
 }
 
 }  // namespace peatvox

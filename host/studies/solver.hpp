@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "host/studies/area.hpp"
+#include "host/studies/figures.hpp"
 #include "host/studies/target.hpp"
 #include "io/scenario/edits.hpp"
-#include "io/scenario/timeline.hpp"
 
 namespace peatvox {
 
@@ -19,7 +19,7 @@ struct SolveRequest {
     double most_m = 1;
     std::vector<std::string> regions, land_uses;
     std::vector<Point> polygon;
-    bool takes_single_years = false;  ///< even where the weather differs between them
+    bool takes_single_years = false;  ///< in sequence, in place of normal years
     bool is_for_own_area = false;     ///< the target is for the regions and polygon, and not for the whole
 };
 
@@ -33,26 +33,17 @@ struct Solution {
     int year = 0;
     YearRange years;               ///< of which `value` is the mean
     YearRange baseline_years;      ///< the same for `baseline`
-    bool replays_weather = false;  ///< the baseline's years were given the weather of `years`
+    bool replays_weather = false;  ///< it does not repeat, so the baseline is taken in `years` too
     bool is_synthetic = false;
+    Basis basis;
+    double ditches_above_land_ha = 0;  ///< by the rise
 };
 
-/// What a target for some year is measured by, and what it is set against.
-struct Yardstick {
-    /// `earliest` is the first year that may count. Under a cycle of weather, the years may pass the scenario's end.
-    Yardstick(const Scenario& scenario, int year, int earliest);
+/// What a target is set against: the scenario without measures, in those years.
+double target_baseline(Model& model, const Scenario& studied, YearRange years, const std::string& quantity,
+                       const Area& area, Reporter& reporter);
 
-    /// The first years without measures, under the same weather.
-    double baseline(Model& model, const Quantity& quantity, Reporter& reporter, const Area& area = {}) const;
-
-    YearRange years, baseline_years;
-    bool replays_weather = false;
-    Scenario without;
-};
-
-double first_year_baseline(Model& model, const Scenario& scenario, const Quantity& quantity, Reporter& reporter);
-
-/// What `solve` finds before it tries a rise: the years, the baseline and the goal.
+/// What `solve` finds before it tries a rise: the years, the baseline and the goal. The scenario is `as_studied`.
 Solution frame_target(Model& model, const Scenario& scenario, const SolveRequest& request, Reporter& reporter);
 
 /// Shows the progress of some runs as one.

@@ -18,24 +18,6 @@ Scenario without_measures(const Scenario& scenario) {
     return scenario.with(changes);
 }
 
-Scenario with_only_weather_measures(const Scenario& scenario, int year) {
-    json kept;
-    for (const json& measure : scenario.value("measures")) {
-        if (!measure.contains("weather_years") || measure.value("first_year", year) > year ||
-            measure.value("last_year", year) < year)
-            continue;
-        json& weather = kept.emplace_back(json::object());
-        for (const char* name : {"weather_years", "regions", "polygon", "land_uses"}) {
-            if (measure.contains(name)) weather[name] = measure[name];
-        }
-    }
-    return without_measures(scenario).with({{"measures", kept}});
-}
-
-Scenario lasting_until(const Scenario& scenario, int year) {
-    return year > scenario.integer("end_year") ? scenario.with({{"end_year", year}}) : scenario;
-}
-
 Scenario with_rise(const Scenario& scenario, const Rise& rise) {
     json measure{{"raise_m", rise.raise_m}, {"regions", rise.regions}, {"land_uses", rise.land_uses}};
     if (rise.first_year != 0) measure["first_year"] = rise.first_year;

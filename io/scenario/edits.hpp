@@ -8,11 +8,6 @@ namespace peatvox {
 /// The scenario without its rises, measures and land-use changes: what targets are set against.
 Scenario without_measures(const Scenario& scenario);
 
-/// The same, but with the weather that a measure brings in `year`, which must not pass for its effect.
-Scenario with_only_weather_measures(const Scenario& scenario, int year);
-
-Scenario lasting_until(const Scenario& scenario, int year);
-
 /// A measure that raises the water. What is empty or 0 does not limit it.
 struct Rise {
     double raise_m = 0;

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "io/scenario/replay_settings.hpp"
 #include "io/scenario/site_settings.hpp"
 
 namespace peatvox {
@@ -27,13 +28,38 @@ int cycle_of(const std::vector<int>& years) {
     return 0;
 }
 
-const char* replay_key(const Scenario& scenario) {
-    return water_mode_of(scenario) == WaterMode::series && scenario.has("groundwater.years") ? "groundwater.years"
-                                                                                             : "weather.years";
+/// Empty for none.
+std::string drop_in(const Scenario& holder, const std::string& key, int year) {
+    if (!holder.has(key) || holder.value(key) == 0) return "";
+    if (holder.value(key).is_number()) return fmt::format("{:g} m;", holder.value(key).get<double>());
+    if (!holder.is_schedule(key)) return holder.value(key).dump();
+    const double drop_m = holder.schedule(key).at(year);
+    return drop_m == 0 ? "" : fmt::format("{:g} m;", drop_m);
 }
 
-bool has_droughts(const Scenario& scenario) {
-    return water_mode_of(scenario) == WaterMode::seasonal && scenario.value("drought.lowest_drop_m") != 0;
+/// A measure that lowers the summer's level, or gives every year the weather of one, is a drought too.
+std::map<int, std::string> droughts_of(const Scenario& scenario, const ReplaySettings& replay, YearRange period) {
+    const WaterMode mode = water_mode_of(scenario);
+    const std::vector<Scenario> measures = scenario.entries("measures");
+    std::map<int, std::string> droughts;
+    for (int year = period.first; year <= period.last; ++year) {
+        std::string drought;
+        if (replay.is_drought_year(year) && mode == WaterMode::seasonal)
+            drought = drop_in(scenario, "drought.lowest_drop_m", year);
+        if (replay.is_drought_year(year) && replay.drought_weather_year.value)
+            drought = fmt::format("{};", *replay.drought_weather_year.value);
+        for (const Scenario& measure : measures) {
+            const bool has_begun =
+                !measure.has("measures.first_year") || measure.integer("measures.first_year") <= year;
+            const bool has_ended = measure.has("measures.last_year") && measure.integer("measures.last_year") < year;
+            if (!has_begun || has_ended) continue;
+            if (mode == WaterMode::seasonal) drought += drop_in(measure, "measures.lowest_drop_m", year);
+            if (mode == WaterMode::ditch && measure.integers("measures.weather_years").size() == 1)
+                drought += fmt::format("{};", measure.integers("measures.weather_years").front());
+        }
+        if (!drought.empty()) droughts[year] = drought;
+    }
+    return droughts;
 }
 
 void add_changes(const Scenario& holder, const std::string& table, YearRange period, std::set<int>& years) {
@@ -46,14 +72,6 @@ void add_changes(const Scenario& holder, const std::string& table, YearRange per
     }
 }
 
-/// What a list that repeats from the start of the run, or else the calendar, gives in these years.
-std::vector<int> replayed_in(const std::vector<int>& cycle, int start_year, YearRange years) {
-    std::vector<int> replayed;
-    for (int year = years.first; year <= years.last; ++year)
-        replayed.push_back(cycle.empty() ? year : cycle[(year - start_year) % cycle.size()]);
-    return replayed;
-}
-
 }  // namespace
 
 std::string YearRange::text() const {
@@ -62,14 +80,15 @@ std::string YearRange::text() const {
 
 Timeline::Timeline(const Scenario& scenario) : period{scenario.start_year(), Period(scenario).end_year()} {
     const WaterMode mode = water_mode_of(scenario);
+    const ReplaySettings replay(scenario);
+    const auto cycle_under = [&](const std::vector<int>& listed) {
+        return replay.is_normal.value ? 1 : cycle_of(listed);
+    };
+    has_normal_years = replay.is_normal.value;
+    droughts = droughts_of(scenario, replay, period);
     if (mode != WaterMode::seasonal) {
-        const std::vector<int> replayed = scenario.integers(replay_key(scenario));
-        cycle_years = cycle_of(replayed);
-        weather = fmt::format("years {}", fmt::join(replayed, " "));
-    } else if (has_droughts(scenario)) {
-        cycle_years = scenario.has("drought.years") ? 0 : scenario.integer("drought.every");
-        weather = fmt::format("droughts {} {}", scenario.integer("drought.every"),
-                              fmt::join(scenario.integers("drought.years"), " "));
+        cycle_years = cycle_under(replay.water_years);
+        weather = fmt::format("years {}", fmt::join(replay.water_years, " "));
     }
     add_changes(scenario, "groundwater.", period, change_years);
     for (const Scenario& measure : scenario.entries("measures")) {
@@ -78,8 +97,8 @@ Timeline::Timeline(const Scenario& scenario) : period{scenario.start_year(), Per
         if (measure.has("measures.last_year")) change_years.insert(measure.integer("measures.last_year") + 1);
         if (mode != WaterMode::ditch || !measure.has("measures.weather_years")) continue;
         const std::vector<int> replayed = measure.integers("measures.weather_years");
-        cycle_years = common_cycle(cycle_years, cycle_of(replayed));
-        weather += fmt::format(", {}", fmt::join(replayed, " "));
+        cycle_years = common_cycle(cycle_years, cycle_under(replayed));
+        if (replayed.size() > 1) weather += fmt::format(", {}", fmt::join(replayed, " "));
     }
     for (const Scenario& change : scenario.entries("land_use.changes")) {
         if (change.has("land_use.changes.first_year"))
@@ -93,6 +112,7 @@ Timeline Timeline::joined(const Timeline& other) const {
     Timeline both = *this;
     both.period = {std::max(period.first, other.period.first), std::min(period.last, other.period.last)};
     both.cycle_years = common_cycle(cycle_years, other.cycle_years);
+    both.has_normal_years = has_normal_years || other.has_normal_years;
     both.change_years.insert(other.change_years.begin(), other.change_years.end());
     return both;
 }
@@ -121,32 +141,6 @@ std::string changing_measures_warning(YearRange years) {
         "the measures change within {} to {}, which are averaged for the weather, so the mean shows them in part. "
         "A run that goes on for as long after the last change avoids that.",
         years.first, years.last);
-}
-
-Scenario with_weather_of(const Scenario& scenario, YearRange years) {
-    const int start_year = scenario.start_year();
-    nlohmann::json changes{{"end_year", start_year + years.count() - 1}};
-    if (water_mode_of(scenario) != WaterMode::seasonal) {
-        changes["weather.years"] = replayed_in(scenario.integers("weather.years"), start_year, years);
-        changes[replay_key(scenario)] = replayed_in(scenario.integers(replay_key(scenario)), start_year, years);
-    } else if (has_droughts(scenario)) {
-        const std::vector<int> listed = scenario.integers("drought.years");
-        std::vector<int> moved;
-        for (int year = years.first; year <= years.last; ++year) {
-            if ((!scenario.has("drought.years") || std::ranges::count(listed, year) > 0) &&
-                (year - start_year + 1) % scenario.integer("drought.every") == 0)
-                moved.push_back(year - years.first + start_year);
-        }
-        changes["drought.every"] = nullptr;
-        changes["drought.years"] = moved.empty() ? nlohmann::json() : nlohmann::json(moved);
-        if (moved.empty()) changes["drought.lowest_drop_m"] = 0;
-    }
-    for (nlohmann::json measure : scenario.value("measures")) {
-        if (measure.contains("weather_years"))
-            measure["weather_years"] = replayed_in(measure["weather_years"], start_year, years);
-        changes["measures"].push_back(measure);
-    }
-    return scenario.with(changes);
 }
 
 }  // namespace peatvox

@@ -1,6 +1,7 @@
 // When a scenario's weather repeats and its measures change.
 #pragma once
 
+#include <map>
 #include <set>
 
 #include "io/scenario/input.hpp"
@@ -36,11 +37,10 @@ struct Timeline {
     int cycle_years = 1;         ///< 1 if all years have the same weather, and 0 if it never repeats
     std::set<int> change_years;  ///< in which levels or land use differ from the year before
     std::string weather;         ///< equal for runs that replay the same years
+    bool has_normal_years = false;
+    std::map<int, std::string> droughts;  ///< by year; equal for runs that have the same drought in it
 };
 
 std::string changing_measures_warning(YearRange years);
-
-/// The scenario for as many years from its start, with the weather of these years.
-Scenario with_weather_of(const Scenario& scenario, YearRange years);
 
 }  // namespace peatvox

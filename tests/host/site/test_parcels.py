@@ -11,7 +11,7 @@ import pyogrio.raw
 import pytest
 import shapely
 from pytest import approx
-from support import PEAT, ROOT, SOUTH, WEST, Run, box, mixed_polder, peatvox, real_file, voxels
+from support import PEAT, ROOT, SOUTH, WEST, Run, box, mixed_polder, peatvox, voxels
 
 
 def areas(run):
@@ -99,20 +99,6 @@ def test_spacing_from_parcels_and_from_lines(study):
     for name, shapes, way in (("p.gpkg", strips, "width"), ("l.gpkg", list(shapely.boundary(strips)), "spacing")):
         spacing = {"path": study.shapes(name, shapes, id=np.arange(14)), "derive": way}
         assert study.run(groundwater__ditch_spacing_m=spacing).co2 == approx(right, rel=1e-4)
-
-
-@pytest.fixture
-def real_parcels(study):
-    for name, own in {
-        "soil/groene_hart_units.gpkg": "soil_map.gpkg",
-        "soil/SoilProfiles.csv": "SoilProfiles.csv",
-        "soil/SoilHorizons.csv": "SoilHorizons.csv",
-        "parcels/groene_hart_somers.gpkg": "parcels.gpkg",
-        "knmi/260_debilt.zip": "etmgeg_260.zip",
-    }.items():
-        shutil.copyfile(real_file(name), study.folder / own)
-    _, _, shapes, (names, _) = pyogrio.raw.read(study.folder / "parcels.gpkg")
-    return pd.Series(shapely.from_wkb(shapes), names)
 
 
 @pytest.mark.parametrize("has_geotop", [False, True])

@@ -56,7 +56,7 @@ def test_savings_are_those_of_separate_runs(polders, backend):
     assert sorted(pyogrio.raw.read(ranked.folder / "ranking.gpkg")[3][0]) == sorted(NAMES)
 
 
-def test_drains_are_options_and_the_weather_is_averaged(polders):
+def test_drains_are_options_and_the_years_are_normal(polders):
     polders.ditches().set(weather__years=[2025, 2026], end_year=2030)
     flags = "--rises", 0.2, "--drains", "passive,pressure", "--from-year", 2027, "--land-use", "grassland"
     ranked = Ranked(polders, *flags, "--year", 2027, "--target", "-5%")
@@ -68,11 +68,9 @@ def test_drains_are_options_and_the_weather_is_averaged(polders):
         "first_year": 2027,
         "land_uses": "grassland",
     }
-    before = polders.run()
+    before = polders.set(weather__replay="normal").run()
     saved = before.summary.net_t_co2e - polders.run(measures=[measure]).summary.net_t_co2e
-    assert (row.first_year, row.last_year) == (2027, 2028) and row.saved_t_co2e == approx(
-        saved[[2027, 2028]].mean(), rel=1e-5
-    )
+    assert (row.first_year, row.last_year) == (2027, 2027) and row.saved_t_co2e == approx(saved[2027], rel=1e-5)
     assert row.area_ha == approx(
         before.totals.query("year == 2027 and region == 'Cc' and land_use == 'grassland'").area_ha.item()
     )
