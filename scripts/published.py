@@ -26,9 +26,8 @@ def followed_column(settings: dict[str, Any], year: int, folder: Path) -> Any:
     with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         assert server.stdout is not None
         try:
-            return json.load(
-                urllib.request.urlopen(f"{server.stdout.readline().strip()}api/column?at=50,50&year={year}")
-            )
+            query = f"at=50,50&year={year}&single_year={settings.get('weather.replay') != 'normal':d}"
+            return json.load(urllib.request.urlopen(f"{server.stdout.readline().strip()}api/column?{query}"))
         finally:
             server.terminate()
 

@@ -204,6 +204,33 @@ def drought(data: Path, folder: Path) -> dict[str, str]:
         "co2_2018": f"{co2[2018]:.1f}",
         "co2_others": f"{co2.drop(2018).mean():.1f}",
         "saved": f"{(co2 - raised.oxidation_t_co2).mean():.1f}",
+    } | two_droughts(settings, folder)
+
+
+def two_droughts(settings: dict[str, Any], folder: Path) -> dict[str, str]:
+    """The weather of 2018 against a drop of the seasonal low, on one field."""
+    normal = settings | {"weather.years": list(range(2010, 2020)), "weather.replay": "normal"}
+    dry = normal | {"drought.weather_year": 2018, "drought.years": [2015]}
+    usual, in_drought = (followed_column(own, 2015, folder)["years"][1] for own in (normal, dry))
+    water, dry_water = usual["water_depth_m"], in_drought["water_depth_m"]
+    seasonal = normal | {
+        "groundwater.mode": "seasonal",
+        "groundwater.ghg": water["highest"],
+        "groundwater.glg": water["lowest"],
+    }
+    level, dropped = (
+        peatvox.run(seasonal, {"drought.lowest_drop_m": drop_m}).summary.oxidation_t_co2[0] for drop_m in (0, 0.17)
+    )
+    unwarmed = [
+        peatvox.run(own, {"oxidation.q10": 1}).summary.set_index("year").oxidation_t_co2[2015] for own in (normal, dry)
+    ]
+    ratio = in_drought["oxidation_t_co2_ha"] / usual["oxidation_t_co2_ha"]
+    return {
+        "by_weather": f"{100 * (ratio - 1):.0f}",
+        "by_drop": f"{100 * (dropped / level - 1):.0f}",
+        "by_warmth": f"{100 * (ratio * unwarmed[0] / unwarmed[1] - 1):.0f}",
+        "low_m": f"{dry_water['lowest'] - water['lowest']:.2f}",
+        "mean_m": f"{dry_water['mean'] - water['mean']:.2f}",
     }
 
 
