@@ -60,8 +60,7 @@ std::vector<Means> Subject::means(const std::string& column) const {
 }
 
 Scenario Subject::scenario() const {
-    const Scenario shared = Scenario::from_record(results->record()["scenario"]);
-    return combination > 0 ? shared.with(results->record()["combinations"][combination - 1]) : shared;
+    return Scenario::from_record(settings());  // its files may be gone, so nothing is checked
 }
 
 nlohmann::json Subject::settings() const {

@@ -166,3 +166,10 @@ def test_differences_share_a_scale_and_savings_are_blue(study, serve):
     assert api(address, "legend?raise_m=0.2&view=ranking")["colours"][-1] == less
     peatvox("rank", study.scenario(), "--rises", "0.2", "--out", study.folder / "ranked")
     assert f'{less})"' in (study.folder / "ranked/report.html").read_text()
+
+
+def test_a_swept_drought_is_reported_once_its_inputs_are_gone(study):
+    study.profile((4, 0.8)).set(drought__years=[2026], ensemble__sweep={"drought.lowest_drop_m": [0, 0.17]})
+    peatvox("ensemble", study.scenario(), "--out", study.folder / "swept")
+    (study.folder / "profile.csv").unlink()
+    assert "differ in their drought in 2026" in peatvox("report", study.folder / "swept", "--out", "-").stdout
