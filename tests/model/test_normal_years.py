@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from support import PEAT, daily_weather, peatvox, voxels
+from support import PEAT, box, daily_weather, peatvox, voxels
 
 YEARS = list(range(2010, 2020))
 DRIEST = 2018
@@ -104,6 +104,22 @@ def test_totals_are_the_same_however_a_run_is_split(polder, replay, changes):
     np.testing.assert_array_equal(part, whole.maps.oxidation.sel(x=part.x, y=part.y))
     device = polder.run("--backend", "thrust-host")
     assert device.summary[FLOWS].to_numpy() == approx(whole.summary[FLOWS].to_numpy(), rel=1e-3)
+
+
+@pytest.mark.parametrize("consolidates", [False, True])
+def test_level_areas_and_new_land_uses_in_normal_years(polder, backend, consolidates):
+    halves = [box(0, 0, 1000, 1200), box(1000, 0, 2500, 1200)]
+    polder.set(
+        groundwater__level_areas={"path": polder.shapes("areas.gpkg", halves, name=["A", "B"]), "field": "name"},
+        land_use__changes=[{"from": "arable", "to": "open_water", "share": 0.5, "first_year": 2030}],
+        measures=[{"infiltration": "passive", "first_year": 2035}],
+        processes__consolidation=consolidates,
+        end_year=2054,
+    )
+    normal = polder.run(*backend).summary[FLOWS]
+    assert normal.to_numpy() == approx(polder.run("--backend", "cpu").summary[FLOWS].to_numpy(), rel=2e-3)
+    cycle = polder.run(*backend, weather__replay="sequence").summary
+    assert normal.net_t_co2e.loc[2045:].sum() == approx(cycle.net_t_co2e.loc[2045:].sum(), rel=0.02)
 
 
 @pytest.mark.parametrize("replay", ["normal", "sequence"])
