@@ -7,7 +7,7 @@
 namespace peatvox {
 namespace {
 
-constexpr int years_between_knots = 8;
+constexpr int years_between_knots = 12;
 constexpr float most_climate_between_knots_m = 0.05F;
 /// A tenth less rain or more evaporation does about as much as ditches that are 5 cm lower.
 constexpr float metres_per_factor = 0.5F;

@@ -177,6 +177,8 @@ private:
                                                    float year_index) const {
         const ColumnLanes<Real> columns{memory_.column};
         const Setting<Real> now{levels.summer_m, levels.winter_m, Real(year_.normal.climate_m)};
+        if (!year_.keeps_anchors)
+            find_edge_masses();  // they only weigh the passes, so their slow change does not matter
         const Decision decision = decide(now, move, year_index);
         const Real starts_on_its_own = year_.follows_normal ? decision.starts_anew : Real(1);
         enum Step : int { own_start, anew, onward, steps };
@@ -237,7 +239,6 @@ private:
         const int count = year_.normal.pass_count;
         const float weight = 1 / static_cast<float>(count);
         for (int row = 0; row < pass_row(count); ++row) rows.set(row, Real(0));
-        find_edge_masses();
         rows.set(anchor::summer_m, setting.summer_m);
         rows.set(anchor::winter_m, setting.winter_m);
         rows.set(anchor::climate_m, setting.climate_m);
