@@ -28,36 +28,43 @@ int cycle_of(const std::vector<int>& years) {
     return 0;
 }
 
-/// Empty for none.
-std::string drop_in(const Scenario& holder, const std::string& key, int year) {
-    if (!holder.has(key) || holder.value(key) == 0) return "";
-    if (holder.value(key).is_number()) return fmt::format("{:g} m;", holder.value(key).get<double>());
-    if (!holder.is_schedule(key)) return holder.value(key).dump();
-    const double drop_m = holder.schedule(key).at(year);
-    return drop_m == 0 ? "" : fmt::format("{:g} m;", drop_m);
+using Droughts = std::map<int, std::string>;
+
+void add_drops(const Scenario& holder, const std::string& key, const std::vector<int>& years, Droughts& droughts) {
+    const nlohmann::json value = holder.value(key);
+    if (value.is_null() || value == 0) return;
+    if (!value.is_number() && !holder.is_schedule(key)) {
+        for (const int year : years) droughts[year] += value.dump();
+        return;
+    }
+    const Schedule drop_m = holder.schedule(key);
+    for (const int year : years) {
+        if (drop_m.at(year) != 0) droughts[year] += fmt::format("{:g} m;", drop_m.at(year));
+    }
+}
+
+void add_weather(int measured_year, const std::vector<int>& years, Droughts& droughts) {
+    for (const int year : years) droughts[year] += fmt::format("{};", measured_year);
 }
 
 /// A measure that lowers the summer's level, or gives every year the weather of one, is a drought too.
-std::map<int, std::string> droughts_of(const Scenario& scenario, const ReplaySettings& replay, YearRange period) {
+Droughts droughts_of(const Scenario& scenario, const ReplaySettings& replay, YearRange period) {
     const WaterMode mode = water_mode_of(scenario);
-    const std::vector<Scenario> measures = scenario.entries("measures");
-    std::map<int, std::string> droughts;
-    for (int year = period.first; year <= period.last; ++year) {
-        std::string drought;
-        if (replay.is_drought_year(year) && mode == WaterMode::seasonal)
-            drought = drop_in(scenario, "drought.lowest_drop_m", year);
-        if (replay.is_drought_year(year) && replay.drought_weather_year.value)
-            drought = fmt::format("{};", *replay.drought_weather_year.value);
-        for (const Scenario& measure : measures) {
-            const bool has_begun =
-                !measure.has("measures.first_year") || measure.integer("measures.first_year") <= year;
-            const bool has_ended = measure.has("measures.last_year") && measure.integer("measures.last_year") < year;
-            if (!has_begun || has_ended) continue;
-            if (mode == WaterMode::seasonal) drought += drop_in(measure, "measures.lowest_drop_m", year);
-            if (mode == WaterMode::ditch && measure.integers("measures.weather_years").size() == 1)
-                drought += fmt::format("{};", measure.integers("measures.weather_years").front());
-        }
-        if (!drought.empty()) droughts[year] = drought;
+    std::vector<int> all(period.count());
+    std::iota(all.begin(), all.end(), period.first);
+    std::vector<int> years = all;
+    std::erase_if(years, [&](int year) { return !replay.is_drought_year(year); });
+    Droughts droughts;
+    if (mode == WaterMode::seasonal) add_drops(scenario, "drought.lowest_drop_m", years, droughts);
+    if (const auto& measured = replay.drought_weather_year.value) add_weather(*measured, years, droughts);
+    for (const Scenario& measure : scenario.entries("measures")) {
+        const int first = measure.has("measures.first_year") ? measure.integer("measures.first_year") : period.first;
+        const int last = measure.has("measures.last_year") ? measure.integer("measures.last_year") : period.last;
+        years = all;
+        std::erase_if(years, [&](int year) { return year < first || year > last; });
+        const std::vector<int> listed = measure.integers("measures.weather_years");
+        if (mode == WaterMode::seasonal) add_drops(measure, "measures.lowest_drop_m", years, droughts);
+        if (mode == WaterMode::ditch && listed.size() == 1) add_weather(listed.front(), years, droughts);
     }
     return droughts;
 }
