@@ -117,6 +117,9 @@ def run(folder: Path, threads: int, release: Path, card: Scorecard) -> None:
         )
         expected.append(pd.read_csv(folder / "out/summary.csv").net_t_co2e.tolist())
     with served(*words) as (api, pid):
-        with served(*words, program=release) as (release_api, _):
+        with served(*(str(word).replace("whole.h5", "released.h5") for word in words), program=release) as (
+            release_api,
+            _,
+        ):
             compare_latency(api, release_api, card)
         crowd(api, pid, expected, card)

@@ -27,6 +27,13 @@ def timed(*words: object, program: Path = PROGRAM) -> Timing:
     return Timing(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024)
 
 
+def write_demo(folder: Path, *flags: str) -> None:
+    """Without the key that earlier releases would refuse, and which does nothing in the demo's mode."""
+    timed("demo", *flags, "--out", folder)
+    scenario = folder / "scenario.toml"
+    scenario.write_text(scenario.read_text().replace('replay = "normal"\n', ""))
+
+
 def best_of_three(*words: object) -> Timing:
     return min((timed(*words) for _ in range(3)), key=lambda timing: timing.seconds)
 

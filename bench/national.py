@@ -6,7 +6,7 @@ from pathlib import Path
 import netCDF4
 import pyogrio.raw
 import rasterio
-from measure import Scorecard, best_in_turns, best_of_three, record, settings, timed
+from measure import Scorecard, best_in_turns, best_of_three, record, settings, timed, write_demo
 
 GAP_KEYS = ("soil_map", "fill_from_soil_map", "peat_thickness_m")
 TENTH = [13_600, 468_500, 278_200, 486_500]
@@ -30,7 +30,7 @@ def plain_reading_s(inputs: Path) -> float:
 
 
 def run(folder: Path, threads: int, baseline_s: float, release: Path, card: Scorecard) -> None:
-    timed("demo", "--size", "national", "--out", folder)
+    write_demo(folder, "--size", "national")
     scenario, flags = folder / "scenario.toml", ("--threads", threads, "--backend", "cpu")
     # Release 1.0 cannot fill the gap in the voxels, so what is compared leaves it open.
     lines = scenario.read_text().splitlines(keepends=True)
@@ -44,10 +44,11 @@ def run(folder: Path, threads: int, baseline_s: float, release: Path, card: Scor
         prepared.seconds <= 2 * reading_s and prepared.peak_mb <= 2000,
     )
 
+    timed("prepare", scenario, "--out", folder / "released.h5", *flags, program=release)  # it cannot read a later store
     words = ("run", scenario, "--out", folder / "out", *flags, *settings(subsurface__geotop="whole.h5"))
+    released = ("run", scenario, "--out", folder / "released", *flags, *settings(subsurface__geotop="released.h5"))
     own_s, release_s = best_in_turns(
-        lambda program: timed(*words[:3], folder / f"out{program == release:d}", *words[4:], program=program).seconds,
-        release,
+        lambda program: timed(*(released if program == release else words), program=program).seconds, release
     )
     share_of_baseline = f", {own_s / baseline_s:.3f} of the baseline"
     card.add_speedup("National run from the store, start to exit", own_s, release_s, 1.8, share_of_baseline)

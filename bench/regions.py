@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pyogrio.raw
 import shapely
-from measure import Scorecard, best_of_three, record, settings, timed
+from measure import Scorecard, best_of_three, record, settings, timed, write_demo
 
 REGIONS = 20_000
 
@@ -20,7 +20,7 @@ def write_regions(path: Path) -> None:
 
 
 def run(folder: Path, threads: int, release: Path, card: Scorecard) -> None:
-    timed("demo", "--out", folder)
+    write_demo(folder)
     write_regions(folder / "parcels.gpkg")
     words = ("run", folder / "scenario.toml", "--threads", threads, "--backend", "cpu", *settings(end_year=2100))
     many = settings(regions__map="parcels.gpkg", land_use__large_polders="")

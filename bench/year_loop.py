@@ -1,6 +1,7 @@
 """The main workload and its variants, beside the Numba baseline and release 1.0."""
 
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import numba_baseline
@@ -18,6 +19,14 @@ SAMPLE = 34_000
 OPERATIONS = {"sample": 8, "slab": 15, "layer": 28, "year": 80}
 BYTES = {"sample": 4, "slab": 16, "layer": 48, "year": 28}
 SLAB_M, LAYER_M = 0.1, 0.25
+DITCHES = settings(
+    groundwater__mode="ditch",
+    groundwater__summer_depth_m="summer.tif",
+    groundwater__winter_depth_m="winter.tif",
+    groundwater__ditch_spacing_m=60,
+    weather__knmi="district/inputs/weather.txt",
+    weather__years=list(range(2010, 2020)),
+)
 
 
 def write_variant_maps(folder: Path) -> None:
@@ -53,6 +62,11 @@ def work_per_column_year(ghg_m: Floats, glg_m: Floats, co2_t_ha: Floats) -> dict
     return {"sample": float(np.sum(slabs, 0).mean()), "slab": slabs[0].mean(), "layer": layers.mean(), "year": 1}
 
 
+def seconds_in_loop(folder: Path, program: Path, *flags: object) -> float:
+    timed("run", folder / "bench.toml", "--out", folder / "out", "--backend", "cpu", *flags, program=program)
+    return float(record(folder / "out")["timings"]["year_loop_s"])
+
+
 def run(folder: Path, threads: int, release: Path, card: Scorecard) -> tuple[float, float]:
     """Returns the seconds that the baseline and the release take for the main workload."""
     timed("bench", "--backend", "cpu", "--out", folder)
@@ -61,10 +75,7 @@ def run(folder: Path, threads: int, release: Path, card: Scorecard) -> tuple[flo
     with rasterio.open(folder / "bench_ghg.tif") as high, rasterio.open(folder / "bench_glg.tif") as low:
         ghg_m, glg_m = high.read(1).ravel()[:SAMPLE], low.read(1).ravel()[:SAMPLE]
 
-    def year_loop_s(program: Path, *flags: object) -> float:
-        timed("run", folder / "bench.toml", "--out", folder / "out", "--backend", "cpu", *flags, program=program)
-        return float(record(folder / "out")["timings"]["year_loop_s"])
-
+    year_loop_s = partial(seconds_in_loop, folder)
     sample_s, expected = numba_baseline.best_of_three(ghg_m, glg_m, YEARS, threads)
     baseline_s = sample_s * COLUMNS / SAMPLE
     card.add(f"Numba baseline, {threads} threads", f"{baseline_s:.1f} s")
@@ -100,18 +111,7 @@ def run(folder: Path, threads: int, release: Path, card: Scorecard) -> tuple[flo
         1,
         *settings(land_use__map="lgn.tif", greenhousepeat__subsidence_mm="insar.tif", forest__suitability=0.5),
     )
-    compare(
-        "`ditch` mode, daily weather",
-        2.5,
-        *settings(
-            groundwater__mode="ditch",
-            groundwater__summer_depth_m="summer.tif",
-            groundwater__winter_depth_m="winter.tif",
-            groundwater__ditch_spacing_m=60,
-            weather__knmi="district/inputs/weather.txt",
-            weather__years=list(range(2010, 2020)),
-        ),
-    )
+    compare("`ditch` mode, daily weather", 2.5, *DITCHES)
     compare("With consolidation", 2, *settings(processes__consolidation="true"))
 
     counts = work_per_column_year(ghg_m, glg_m, expected)
