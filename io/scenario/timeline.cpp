@@ -31,7 +31,7 @@ int cycle_of(const std::vector<int>& years) {
 using Droughts = std::map<int, std::string>;
 
 void add_drops(const Scenario& holder, const std::string& key, const std::vector<int>& years, Droughts& droughts) {
-    const nlohmann::json value = holder.value(key);
+    const nlohmann::json& value = holder.value(key);
     if (value.is_null() || value == 0) return;
     if (!value.is_number() && !holder.is_schedule(key)) {
         for (const int year : years) droughts[year] += value.dump();

@@ -135,7 +135,13 @@ def test_small_polder_matches_every_column(polder, sres, backend):
     found = run.totals.drop(columns="year").set_index(["region", "land_use"]).join(methods).sort_index()
     assert list(found.index) == list(expected.index) and set(found) == set(expected)
     for column in expected:
-        from_voxels = column in ("oxidation_t_co2", "subsidence_mm", "soil_t_co2", "net_t_co2e", "voxel")
+        from_voxels = column.removeprefix("peat_") in (
+            "oxidation_t_co2",
+            "subsidence_mm",
+            "soil_t_co2",
+            "net_t_co2e",
+            "voxel",
+        )
         tolerance = {"rel": 0.01, "abs": 0.02} if from_voxels else {"rel": 1e-5, "abs": 2e-6}
         assert found[column].to_numpy() == approx(expected[column].to_numpy(), **tolerance), column
 
