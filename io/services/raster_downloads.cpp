@@ -36,6 +36,8 @@ void check_whole_tiff(const std::string& path, const std::string& address) {
     if (!is_whole)
         throw ServiceError(host_of(address) + " sends a raster that is cut off or damaged.",
                            ServiceError::Kind::passing);
+    if (tiff->GetRasterBand(1)->GetScale() != 1 || tiff->GetRasterBand(1)->GetOffset() != 0)
+        throw ServiceError(host_of(address) + " sends values with a scale or an offset, which its tiles would lose.");
 }
 
 /// A raster on the place's box, which starts without data and is filled from tiles.

@@ -96,6 +96,14 @@ def test_without_soil_or_water_there_is_no_scenario_but_the_rest_is_kept(polder,
     assert [part in request.address for request in polder.asked()] == [True]
 
 
+def test_packed_tiles_are_not_taken_as_they_stand(polder):
+    packed = polder.study.raster("packed.tif", np.full((200, 200), -150), 5, "int16")
+    with rasterio.open(packed, "r+") as file:
+        file.scales = [0.01]
+    polder.answer_with("dtm_05m", lambda request: Answer(packed.read_bytes()))
+    assert_lost_alone(polder, polder.fetch(), "ground", "scale or an offset")
+
+
 def test_the_second_address_stands_in(polder, demo):
     del polder.services.files["ghg-mediaan.tif"], polder.services.files["etmgeg_348.zip"]
     polder.services.files["daggegevens"] = demo.folder / "inputs/weather.txt"
