@@ -37,12 +37,13 @@ std::string ensemble_overview(const std::vector<Subject>& options, std::size_t s
 }
 
 /// The subjects of a report, and the overviews of those that are ensembles.
-std::pair<std::vector<Subject>, std::string> subjects_in(const StoredFolders& all, const Words& words) {
+std::pair<std::vector<Subject>, std::string> subjects_in(const StoredFolders& all, const Words& words,
+                                                         Reporter& reporter) {
     constexpr std::size_t most_options = 6;
     std::vector<Subject> subjects;
     std::string overviews;
     for (const auto& results : all) {
-        std::vector<Subject> own = Subject::all_in(results->folder());
+        std::vector<Subject> own = Subject::all_in(results->folder(), reporter);
         if (results->is_ensemble()) overviews += ensemble_overview(own, most_options, words);
         if (own.front().combination == 0) own.front().name = run_name(*results, all);
         std::copy_n(own.begin(), std::min(own.size(), most_options), std::back_inserter(subjects));
@@ -105,7 +106,7 @@ std::string all_inputs_html(const StoredFolders& all, const Words& words) {
 std::pair<std::string, std::string> runs_report(const StoredFolders& all, const ReportOptions& options,
                                                 Reporter& reporter) {
     const Words words(options.language);
-    auto [subjects, overviews] = subjects_in(all, words);
+    auto [subjects, overviews] = subjects_in(all, words, reporter);
     const Brief brief(std::move(subjects), options);
     const std::string sections =
         overviews + maps_section(brief) + table_sections(brief) + paths_section(brief) + methods_section(brief);
@@ -140,7 +141,7 @@ std::string report_html(const std::vector<std::string>& folders, Reporter& repor
     const Words words(options.language);
     StoredFolders all;
     for (const std::string& folder : folders) {
-        const auto& own = all.emplace_back(std::make_shared<StoredResults>(folder, results_format_version));
+        const auto& own = all.emplace_back(std::make_shared<StoredResults>(folder, results_format_version, &reporter));
         if ((own->is_ranking() || own->is_study()) &&
             (folders.size() > 1 || options.year != 0 || !options.target.empty()))
             throw InputError(

@@ -5,9 +5,9 @@
 
 namespace peatvox {
 
-std::vector<Subject> Subject::all_in(const std::string& folder) {
+std::vector<Subject> Subject::all_in(const std::string& folder, Reporter& reporter) {
     std::vector<Subject> subjects;
-    for (StoredOption& option : StoredOption::all_in(folder)) subjects.emplace_back(std::move(option));
+    for (StoredOption& option : StoredOption::all_in(folder, "", &reporter)) subjects.emplace_back(std::move(option));
     return subjects;
 }
 

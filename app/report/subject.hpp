@@ -16,7 +16,7 @@ class Subject : public StoredOption {
 public:
     explicit Subject(StoredOption option) : StoredOption(std::move(option)) {}
     /// One, or one for each combination.
-    static std::vector<Subject> all_in(const std::string& folder);
+    static std::vector<Subject> all_in(const std::string& folder, Reporter& reporter);
 
     [[nodiscard]] Series series(const std::string& column) const;
     /// An ensemble's, by region and land use.

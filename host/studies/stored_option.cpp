@@ -11,8 +11,9 @@
 
 namespace peatvox {
 
-std::vector<StoredOption> StoredOption::all_in(const std::string& folder, const std::string& further_column) {
-    const auto results = std::make_shared<const StoredResults>(folder, results_format_version);
+std::vector<StoredOption> StoredOption::all_in(const std::string& folder, const std::string& further_column,
+                                               Reporter* reporter) {
+    const auto results = std::make_shared<const StoredResults>(folder, results_format_version, reporter);
     std::vector<std::string> names = results->combinations();
     const char* table = !names.empty()           ? "sweep_summary_percentiles.csv"
                         : results->is_ensemble() ? "summary_percentiles.csv"

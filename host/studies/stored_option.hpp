@@ -12,7 +12,8 @@ namespace peatvox {
 class StoredOption {
 public:
     /// One, or one for each combination. Members keep the columns that findings speak of, and `further_column`.
-    static std::vector<StoredOption> all_in(const std::string& folder, const std::string& further_column = "");
+    static std::vector<StoredOption> all_in(const std::string& folder, const std::string& further_column = "",
+                                            Reporter* reporter = nullptr);
 
     [[nodiscard]] int last_year() const { return summary.back().year; }
     /// Whether every member has it.

@@ -31,7 +31,8 @@ std::string combination_label(const nlohmann::json& swept) {
     return label;
 }
 
-StoredResults::StoredResults(std::string folder, int newest_version) : folder_(std::move(folder)) {
+StoredResults::StoredResults(std::string folder, int newest_version, Reporter* reporter)
+    : folder_(std::move(folder)), reporter_(reporter) {
     OutputFolder::recover(folder_);
     record_ = nlohmann::json::parse(std::ifstream(folder_ + "/run.json"), nullptr, false);
     if (!record_.contains("format_version") || !record_.contains("scenario"))
@@ -98,7 +99,8 @@ void StoredResults::for_each_row(const std::string& file, int first_year, int la
         if (text != nullptr) texts.emplace_back(column, text);
         if (text == nullptr && (columns.empty() || std::ranges::count(columns, name) > 0)) numbers.push_back(column);
     }
-    while (table.next()) {
+    for (std::size_t count = 0; table.next(); ++count) {
+        if (reporter_ != nullptr && count % 16384 == 0) reporter_->step("reading " + file, table.share_read());
         row.year = table.integer(year_column, 1, 9999);
         if (first_year != 0 && (row.year < first_year || row.year > last_year)) continue;
         if (combination) row.combination = table.integer(*combination, 1, 1'000'000);

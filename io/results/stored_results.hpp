@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "base/diagnostics.hpp"
+
 namespace peatvox {
 
 /// A row of one of the result tables.
@@ -29,7 +31,8 @@ std::string combination_label(const nlohmann::json& swept);
 /// A folder that a run or an ensemble wrote, with this or an earlier release.
 class StoredResults {
 public:
-    StoredResults(std::string folder, int newest_version);
+    /// A reporter hears how long tables go, and must outlive their reading.
+    StoredResults(std::string folder, int newest_version, Reporter* reporter = nullptr);
 
     [[nodiscard]] const std::string& folder() const { return folder_; }
     /// That of its folder.
@@ -57,6 +60,7 @@ public:
 private:
     std::string folder_;
     nlohmann::json record_;
+    Reporter* reporter_;
 };
 
 }  // namespace peatvox
