@@ -1,6 +1,7 @@
 peatvox_folder(app/report USES host/studies host/report LINKS ${json})
 peatvox_folder(app/server USES app/report LINKS PkgConfig::HTTPLIB Threads::Threads ${json})
-peatvox_folder(app/cli COLD USES app/server host/jobs host/calibration host/demo host/places LINKS CLI11::CLI11 ${json})
+peatvox_folder(app/commands COLD USES app/report host/jobs host/demo LINKS ${json})
+peatvox_folder(app/cli COLD USES app/server app/commands host/calibration host/places LINKS CLI11::CLI11 ${json})
 if(MPI_CXX_FOUND)
   target_link_libraries(peatvox_app_cli PRIVATE MPI::MPI_CXX)
   target_compile_definitions(peatvox_app_cli PRIVATE PEATVOX_HAS_MPI)

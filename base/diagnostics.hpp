@@ -59,6 +59,9 @@ public:
 
     /// Reports progress, and throws Interrupted if a stop is wanted.
     void step(const std::string& task, double share_done);
+    void warn_of(const std::vector<std::string>& messages) {
+        for (const std::string& message : messages) warn(message);
+    }
 };
 
 /// Passes everything on, and keeps the warnings for run.json.

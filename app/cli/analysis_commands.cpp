@@ -5,18 +5,14 @@
 #include <cmath>
 
 #include "app/cli/commands.hpp"
+#include "app/commands/compared_folders.hpp"
+#include "app/commands/well_files.hpp"
 #include "base/text.hpp"
-#include "host/run_record.hpp"
-#include "host/studies/comparison.hpp"
-#include "host/studies/well_statistics.hpp"
 #include "io/files/file_guard.hpp"
 #include "io/scenario/idle_settings.hpp"
-#include "io/tables/csv_writer.hpp"
 
 namespace peatvox {
 namespace {
-
-constexpr const char* comparison_header = "year,region,land_use,column,a,b,difference";
 
 std::string signed_percent(double value, double base) {
     return base == 0 ? "-" : fmt::format("{:+.1f} %", Figures::percent_change(value, base));
@@ -76,22 +72,29 @@ void print_side_figures(const Comparison& comparison) {
     if (comparison.drought_year) print_drought(comparison, *comparison.drought_year);
 }
 
-std::string comparison_csv(const Comparison& comparison, bool is_cumulative, bool takes_single_years) {
-    if (is_cumulative && !comparison.is_cumulative_by_part)
-        throw InputError(
-            "--cumulative needs a flow, such as CO2 or subsidence, and all years in both totals.csv. Leave it out.");
-    const bool names_years = comparison.has_unlike_years && !takes_single_years;
-    const std::string years = names_years ? fmt::format(",{},{}", comparison.years.first, comparison.years.last) : "";
-    std::string text = fmt::format("{}{}{}\n", comparison_header, names_years ? ",first_year,last_year" : "",
-                                   is_cumulative ? ",cumulative_saving" : "");
-    for (const auto& [key, pair] : comparison.by_both) {
-        if (pair[0].is_empty() && pair[1].is_empty() && !is_cumulative) continue;
-        text += fmt::format("{},{},{},{},{},{},{}{}{}\n", comparison.year, csv_text(key.first), csv_text(key.second),
-                            comparison.quantity, csv_number(pair[0].value()), csv_number(pair[1].value()),
-                            csv_number(Comparison::difference(pair)), years,
-                            is_cumulative ? "," + csv_number(Comparison::saved_so_far(pair)) : "");
+void print_runs(const ComparedFolders& compared, const Comparison& comparison) {
+    fmt::print("{} {}{}\nA: {}\nB: {}\n", comparison.quantity, comparison.years.when(),
+               compared.is_synthetic ? " (synthetic data)" : "", compared.a.folder(), compared.b.folder());
+    print_pairs("land use", comparison.by_land_use, comparison);
+    if (!comparison.by_region.empty()) print_pairs("region", comparison.by_region, comparison);
+    const std::optional<Figures> whole = comparison.figures(comparison.quantity);
+    if (!whole) return;  // the comparison has refused such a column
+    if (const auto& years = comparison.cumulative_years) {
+        fmt::print("\nCumulative from {} to {}: A {}, B {}, so B saves {}.\n", years->first, years->last,
+                   readable(whole->baseline_so_far()), readable(whole->option_so_far()),
+                   readable(whole->saved_so_far()));
     }
-    return text;
+    print_side_figures(comparison);
+    const double value = whole->option();
+    fmt::print("\nB {} against A {} ({}): {}\n{}", comparison.years.when(), comparison.first_years.when(),
+               readable(whole->first()), signed_percent(value, whole->first()), comparison.weather_note());
+    if (compared.goal) {
+        const double goal = *compared.goal;
+        fmt::print("The target of {} ({}) is {} by {}.\n", compared.request.target, readable(goal),
+                   compared.meets_goal ? "met" : "missed", readable(std::abs(value - goal)));
+    } else {
+        fmt::print("Guide lines, from the targets for the whole Dutch economy: -49 % in 2030, -95 % in 2050.\n");
+    }
 }
 
 std::string metres(double value_m) {
@@ -128,7 +131,7 @@ void solve_command(const Context& context) {
     SolveRequest request = context.arguments.solve;
     request.target = Target::parse(context.arguments.target);
     const Scenario scenario = context.arguments.read_scenario();
-    context.warn(idle_in_single_run(scenario));
+    context.reporter.warn_of(idle_in_single_run(scenario));
     Model model = context.make_model();
     const Solution found = solve(model, scenario, request, context.reporter);
     context.reporter.clear_bar();
@@ -153,60 +156,14 @@ void solve_command(const Context& context) {
 
 void compare_command(const Context& context) {
     const Arguments& arguments = context.arguments;
-    const StoredResults a(arguments.paths[0], results_format_version);
-    const StoredResults b(arguments.paths[1], results_format_version);
-    const std::optional<Target> target =
-        arguments.target.empty() ? std::nullopt : std::optional(Target::parse(arguments.target));
-    FileGuard guard("compare", a.files(), arguments.job.is_forced);
-    guard.add_inputs(b.files());
-    const bool is_dutch = OutputSettings(Scenario::from_record(b.record()["scenario"])).is_dutch;
-    const bool has_bands = a.is_ensemble() && b.is_ensemble();
-    const char* header = has_bands ? ensemble_comparison_header : comparison_header;
-    const std::string dutch_header = DutchCsv()(header);
-    const bool writes_map = !has_bands && lower_case(arguments.out).ends_with(".gpkg");
-    if (writes_map)
-        guard.check(arguments.out,
-                    [&] { return file_start(arguments.out, 1 << 20).find(comparison_layer) != std::string::npos; });
-    if (!writes_map) check_ending(arguments.out, has_bands ? ".csv" : ".csv or .gpkg");
-    if (!writes_map)
-        guard.check_text(arguments.out, is_dutch ? dutch_header.substr(0, dutch_header.find('\r')) : header);
-    const bool is_synthetic = a.record().value("synthetic", false) || b.record().value("synthetic", false);
-    const auto write_table = [&](const std::string& text) {
-        write_or_print(arguments.out, is_dutch ? DutchCsv()(text) : text);
-    };
-    if (has_bands) {
-        const std::string table = compare_ensembles(context, is_synthetic);
-        if (!arguments.out.empty()) write_table(table);
-        return;
-    }
-    const Comparison comparison(a, b, arguments.solve.quantity, arguments.year, context.reporter,
-                                arguments.solve.takes_single_years);
-    fmt::print("{} {}{}\nA: {}\nB: {}\n", comparison.quantity, comparison.years.when(),
-               is_synthetic ? " (synthetic data)" : "", a.folder(), b.folder());
-    print_pairs("land use", comparison.by_land_use, comparison);
-    if (!comparison.by_region.empty()) print_pairs("region", comparison.by_region, comparison);
-    const std::optional<Figures> whole = comparison.figures(comparison.quantity);
-    if (!whole) return;  // the comparison has refused such a column
-    if (const auto& years = comparison.cumulative_years) {
-        fmt::print("\nCumulative from {} to {}: A {}, B {}, so B saves {}.\n", years->first, years->last,
-                   readable(whole->baseline_so_far()), readable(whole->option_so_far()),
-                   readable(whole->saved_so_far()));
-    }
-    print_side_figures(comparison);
-    const double value = whole->option();
-    fmt::print("\nB {} against A {} ({}): {}\n{}", comparison.years.when(), comparison.first_years.when(),
-               readable(whole->first()), signed_percent(value, whole->first()), comparison.weather_note());
-    if (target) {
-        context.warn(comparison.warnings(true));
-        const double goal = target->goal(whole->first());
-        fmt::print("The target of {} ({}) is {} by {}.\n", arguments.target, readable(goal),
-                   value <= goal ? "met" : "missed", readable(std::abs(value - goal)));
-    } else {
-        fmt::print("Guide lines, from the targets for the whole Dutch economy: -49 % in 2030, -95 % in 2050.\n");
-    }
-    if (arguments.out.empty()) return;
-    if (writes_map) return write_comparison_map(arguments.out, comparison, a, b);
-    write_table(comparison_csv(comparison, arguments.is_cumulative, arguments.solve.takes_single_years));
+    const ComparedFolders compared(
+        {arguments.paths[0], arguments.paths[1], arguments.solve.quantity, arguments.target, arguments.out,
+         arguments.year, arguments.solve.takes_single_years, arguments.is_cumulative, arguments.job.is_forced},
+        context.reporter);
+    context.reporter.clear_bar();
+    if (compared.bands) print_bands(compared, *compared.bands);
+    if (compared.runs) print_runs(compared, *compared.runs);
+    compared.write();
 }
 
 void habitat_command(const Context& context) {
@@ -220,34 +177,13 @@ void habitat_command(const Context& context) {
 void wells_command(const Context& context) {
     const Arguments& arguments = context.arguments;
     const int year = arguments.year == 0 ? 2018 : arguments.year;
-    if (arguments.ground_level_m && arguments.paths.size() > 1)
-        throw InputError("--ground-level belongs to one well. Name one file.");
     Faults faults;
     nlohmann::json all = nlohmann::json::array();
-    // BRO's files are read together, as a series finds its ground level in the file of its well.
-    std::vector<std::vector<Source>> groups(1);
-    for (const std::string& path : arguments.paths) {
-        const bool is_bro = path.ends_with(".xml") || path.find("GLD") != std::string::npos;
-        (is_bro ? groups.front() : groups.emplace_back())
-            .push_back({.path = path, .unit = arguments.unit, .ground_level_m = arguments.ground_level_m});
-    }
-    for (const std::vector<Source>& sources : groups) {
-        faults.attempt([&] {
-            for (const Well& well : read_wells(sources, context.reporter)) {
-                const WellStatistics statistics(well);
-                if (!arguments.as_json) print_well(well, statistics, year);
-                all.push_back({{"well", well.name},
-                               {"ghg_m", statistics.ghg_m},
-                               {"glg_m", statistics.glg_m},
-                               {"hydrological_years", statistics.hydrological_years},
-                               {"lowest_m", nlohmann::json::object()},
-                               {"year", year},
-                               {"drop_m", statistics.drop_m(year)},
-                               {"dry_readings", well.dry}});
-                for (const auto& [low_year, depth_m] : statistics.lowest_m)
-                    all.back()["lowest_m"][std::to_string(low_year)] = depth_m;
-            }
-        });
+    for (const Well& well :
+         wells_in(arguments.paths, arguments.unit, arguments.ground_level_m, faults, context.reporter)) {
+        const WellStatistics statistics(well);
+        if (!arguments.as_json) print_well(well, statistics, year);
+        all.push_back(well_json(well, statistics, year));
     }
     if (arguments.as_json) fmt::print("{}\n", all.dump(2, ' ', false, nlohmann::json::error_handler_t::replace));
     faults.throw_if_any();

@@ -2,10 +2,8 @@
 #include <fmt/core.h>
 
 #include "app/cli/commands.hpp"
-#include "host/ledger/result_tables.hpp"
+#include "app/commands/compared_folders.hpp"
 #include "host/run_record.hpp"
-#include "host/studies/stored_option.hpp"
-#include "io/tables/csv_writer.hpp"
 
 namespace peatvox {
 namespace {
@@ -28,16 +26,6 @@ void print_sweep_savings(const StoredResults& results, int year) {
     }
     fmt::print("\n");
     print_table(rows);
-}
-
-StoredOption only_option_in(const std::string& folder, const std::string& column) {
-    std::vector<StoredOption> options = StoredOption::all_in(folder, column);
-    if (options.size() > 1)
-        throw InputError(folder +
-                         ": is a sweep, whose savings are in its sweep_savings.csv. Use peatvox report on it.");
-    if (!options.front().has_column(column))
-        throw InputError(fmt::format("{}: has no column {}. Choose one that both ensembles wrote.", folder, column));
-    return std::move(options.front());
 }
 
 }  // namespace
@@ -73,45 +61,20 @@ void print_ensemble(const std::string& folder) {
     print_shares(options.empty() ? column : "the saving with " + options[shown], found);
 }
 
-std::string compare_ensembles(const Context& context, bool is_synthetic) {
-    const Arguments& arguments = context.arguments;
-    const std::string column(quantity_named(arguments.solve.quantity).name);
-    const StoredOption a = only_option_in(arguments.paths[0], column);
-    const StoredOption b = only_option_in(arguments.paths[1], column);
-    if (!a.is_paired_with(b))
-        throw InputError(fmt::format(
-            "{} and {}: the band of a saving needs members that share their draws. Run both with the same [ensemble], "
-            "or use peatvox report for the difference of their medians.",
-            arguments.paths[0], arguments.paths[1]));
-    const Basis basis = shared_basis({&a, &b}, arguments.year, arguments.solve.takes_single_years);
-    context.warn(basis.warnings(!arguments.target.empty()));
-    const Contrast contrast(basis, a, b, column);
-    fmt::print("{} {}{}, over {} members that share their draws\nA: {}\nB: {}\n\n", column, basis.years.when(),
-               is_synthetic ? " (synthetic data)" : "", a.members.size(), arguments.paths[0], arguments.paths[1]);
+void print_bands(const ComparedFolders& compared, const BandComparison& bands) {
+    const CompareRequest& request = compared.request;
+    fmt::print("{} {}{}, over {} members that share their draws\nA: {}\nB: {}\n\n", request.quantity,
+               bands.basis.years.when(), compared.is_synthetic ? " (synthetic data)" : "", bands.members, request.a,
+               request.b);
     TextRows rows{{"", "5th percentile", "median", "95th percentile"}};
-    std::string csv = std::string(ensemble_comparison_header) + header_end(is_synthetic);
-    const auto add = [&](const std::string& label, const char* name, double (Figures::*figure)() const) {
-        const auto [low, median, high] = Band::of(contrast.each(figure));
-        rows.push_back({label, readable(low), readable(median), readable(high)});
-        csv += fmt::format("{},{},{},{},{},{},{}{}", basis.years.first, basis.years.last, column, name, csv_number(low),
-                           csv_number(median), csv_number(high), row_end(is_synthetic));
-    };
-    add("A", "a", &Figures::baseline);
-    add("B", "b", &Figures::option);
-    add("B saves", "saved", &Figures::saved);
-    if (is_flow(column))
-        add(fmt::format("B saves from {} to {}", basis.so_far.first, basis.so_far.last), "saved_so_far",
-            &Figures::saved_so_far);
+    for (const auto& [label, name, band] : bands.rows)
+        rows.push_back({label, readable(band.low), readable(band.median), readable(band.high)});
     print_table(rows);
-    print_shares("the saving", b.shares_of(contrast.each(&Figures::saved)));
-    fmt::print("{}", basis.weather_note());
-    if (arguments.target.empty()) return csv;
-    const Target target = Target::parse(arguments.target);
-    const Sample met =
-        contrast.each([&](const Figures& own) { return own.option() <= target.goal(own.first()) ? 1 : 0; });
-    fmt::print("{} of the {} members meet the target of {}.\n", std::ranges::count(met, 1), met.size(),
-               arguments.target);
-    return csv;
+    print_shares("the saving", bands.shares);
+    fmt::print("{}", bands.basis.weather_note());
+    if (!request.target.empty())
+        fmt::print("{} of the {} members meet the target of {}.\n", bands.members_on_target, bands.members,
+                   request.target);
 }
 
 }  // namespace peatvox

@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "app/cli/terminal.hpp"
+#include "app/commands/folder_commands.hpp"
+#include "app/commands/out_files.hpp"
 #include "app/server/server.hpp"
 #include "host/calibration/calibration_files.hpp"
 #include "host/jobs/job.hpp"
@@ -41,6 +43,7 @@ struct Arguments {
     bool as_json = false;
 
     [[nodiscard]] Scenario read_scenario() const { return Scenario::from_files(scenario, layers, settings); }
+    [[nodiscard]] Destination destination() const { return {out, job.is_forced, language}; }
 };
 
 /// What a command works with.
@@ -51,7 +54,6 @@ struct Context {
 
     /// Says which back end it picked.
     [[nodiscard]] Model make_model() const;
-    void warn(const std::vector<std::string>& warnings) const;
 };
 
 void run_command(const Context& context);
@@ -74,27 +76,9 @@ void serve_command(const Context& context);
 void bench_command(const Context& context);
 void reference_command(const Context& context);
 
-/// Throws InputError unless a file can be written there.
-void make_parent_folder(const std::string& path);
-/// Also removes the outdated one that it follows.
-void write_report(const std::string& path, const std::string& html);
-/// Writes a whole file or leaves the old one; an empty path means standard output.
-void write_or_print(const std::string& path, const std::string& text);
-/// The file gets its name only once `write` has made it whole under another.
-void write_through_draft(const std::string& path, const std::function<void(const std::string& draft)>& write);
-/// Refuses a name that promises another format than these endings.
-void check_ending(const std::string& path, std::string_view endings);
-
 void print_ensemble(const std::string& folder);
-inline constexpr const char* ensemble_comparison_header =
-    "first_year,last_year,column,figure,percentile_5,median,percentile_95";
-/// Prints the bands, and returns them as CSV.
-std::string compare_ensembles(const Context& context, bool is_synthetic);
-
-struct Comparison;
-class StoredResults;
-inline constexpr const char* comparison_layer = "peatvox_differences";
-void write_comparison_map(const std::string& path, const Comparison& comparison, const StoredResults& a,
-                          const StoredResults& b);
+class ComparedFolders;
+struct BandComparison;
+void print_bands(const ComparedFolders& compared, const BandComparison& bands);
 
 }  // namespace peatvox

@@ -1,15 +1,15 @@
 // The differences between two runs as a GeoPackage of their regions.
 #include <fmt/core.h>
 
-#include "app/cli/commands.hpp"
-#include "host/studies/comparison.hpp"
+#include "app/commands/compared_folders.hpp"
+#include "app/commands/out_files.hpp"
 #include "io/maps/region_shapes.hpp"
 #include "io/results/feature_file.hpp"
 
 namespace peatvox {
 
 void write_comparison_map(const std::string& path, const Comparison& comparison, const StoredResults& a,
-                          const StoredResults& b) {
+                          const StoredResults& b, bool is_synthetic) {
     const StoredResults& run = b.has("regions.gpkg") ? b : a;
     if (!run.has("regions.gpkg") || comparison.by_region.empty())
         throw InputError(
@@ -20,7 +20,7 @@ void write_comparison_map(const std::string& path, const Comparison& comparison,
                                      grid_over({-1e7, -1e7, 1e7, 1e7}, {}, 1e5));
     Names fields{"first_year", "last_year", "a", "b", "difference"};
     if (comparison.is_cumulative_by_part) fields.emplace_back("cumulative_saving");
-    if (a.record().value("synthetic", false) || b.record().value("synthetic", false)) fields.emplace_back("synthetic");
+    if (is_synthetic) fields.emplace_back("synthetic");
 
     write_through_draft(path, [&](const std::string& draft) {
         FeatureFile file(draft, comparison_layer, {"region", "column"}, fields);

@@ -4,10 +4,8 @@
 #include <cmath>
 
 #include "app/cli/commands.hpp"
-#include "app/report/report.hpp"
 #include "host/run_record.hpp"
 #include "io/results/stored_results.hpp"
-#include "io/scenario/idle_settings.hpp"
 
 namespace peatvox {
 namespace {
@@ -52,19 +50,15 @@ void rank_command(const Context& context) {
     if (!arguments.target.empty()) request.target = Target::parse(arguments.target);
     request.takes_single_years = arguments.solve.takes_single_years;
     const Scenario scenario = arguments.read_scenario();
-    context.warn(idle_in_single_run(scenario));
-    const std::string report = arguments.out + "/report.html";
-    FileGuard("rank", scenario.all_files(), arguments.job.is_forced).check(report, [&] { return is_report(report); });
     Model model = context.make_model();
-    const Ranking found = rank_into(arguments.out, model, scenario, request, arguments.job.is_forced, context.reporter);
-    write_report(report, report_html({arguments.out}, context.reporter, {.language = arguments.language}));
+    const Ranking found = rank_and_report(arguments.destination(), model, scenario, request, context.reporter);
     context.reporter.clear_bar();
     fmt::print("Net savings per year, methane included, {}{}\n", found.solution.years.when(),
                found.setup->output.is_synthetic ? " (synthetic data)" : "");
     print_best_options(arguments.out);
     fmt::print("{}", found.solution.basis.weather_note());
     if (found.mix) print_plan(found, *found.mix, arguments);
-    context.reporter.note("see " + report);
+    context.reporter.note("see " + arguments.destination().report());
 }
 
 }  // namespace peatvox

@@ -1,10 +1,8 @@
 #include <fmt/core.h>
 
 #include "app/cli/commands.hpp"
-#include "app/report/report.hpp"
 #include "host/run_record.hpp"
 #include "io/results/stored_results.hpp"
-#include "io/scenario/idle_settings.hpp"
 
 namespace peatvox {
 namespace {
@@ -31,19 +29,15 @@ void study_command(const Context& context) {
     const Arguments& arguments = context.arguments;
     const Scenario baseline = arguments.read_scenario();
     const auto options = read_study_options(arguments.scenario, arguments.layers, arguments.settings, arguments.paths);
-    if (!arguments.study.members) context.warn(idle_in_single_run(baseline));
-    const std::string report = arguments.out + "/report.html";
-    FileGuard("study", baseline.all_files(), arguments.job.is_forced).check(report, [&] { return is_report(report); });
     Model model = context.make_model();
     const Study found =
-        study_into(arguments.out, model, baseline, options, arguments.study, arguments.job.is_forced, context.reporter);
-    write_report(report, report_html({arguments.out}, context.reporter, {.language = arguments.language}));
+        study_and_report(arguments.destination(), model, baseline, options, arguments.study, context.reporter);
     context.reporter.clear_bar();
     fmt::print("Net savings per year, methane included{}\n",
                found.baseline.result.setup->output.is_synthetic ? " (synthetic data)" : "");
     print_studied_options(arguments.out);
     fmt::print("{}", found.years.back().weather_note());
-    context.reporter.note("see " + report);
+    context.reporter.note("see " + arguments.destination().report());
 }
 
 }  // namespace peatvox
