@@ -4,6 +4,7 @@
 #include <malloc.h>
 
 #include <algorithm>
+#include <csignal>
 #include <future>
 
 #include "app/server/api.hpp"
@@ -28,6 +29,8 @@ void refuse(Response& response, int status, const std::string& cause) {
         nlohmann::json{{"error", cause}}.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace),
         "application/json");
 }
+
+}  // namespace
 
 /// Each page's newest turn and its progress. A request of an older turn is dropped.
 class Clients {
@@ -57,15 +60,19 @@ private:
     std::map<std::string, std::shared_ptr<State>> states_;
 };
 
+namespace {
+
 class RequestReporter : public Reporter {
 public:
-    RequestReporter(Clients::State& client, std::optional<int> turn) : client_(client), turn_(turn) {}
+    RequestReporter(Clients::State& client, std::optional<int> turn, const std::atomic<bool>& is_closing)
+        : client_(client), turn_(turn), is_closing_(is_closing) {}
     void progress(const std::string& /*task*/, double share_done) override { client_.share_done = share_done; }
-    bool wants_stop() override { return turn_ && client_.turn > *turn_; }
+    bool wants_stop() override { return is_closing_ || (turn_ && client_.turn > *turn_); }
 
 private:
     Clients::State& client_;
     std::optional<int> turn_;
+    const std::atomic<bool>& is_closing_;
 };
 
 /// Another site can point a name of its own at this address, or make the browser ask: both show in the headers.
@@ -141,11 +148,13 @@ void serve_files(httplib::Server& server) {
     }
 }
 
+}  // namespace
+
 /// Takes the requests in turn on one thread, which has all the cores for each.
 class Dispatcher {
 public:
-    Dispatcher(Model& model, const Scenario& scenario, const PageOptions& options, Reporter& reporter)
-        : model_(model), api_(model, scenario, options, reporter) {}
+    Dispatcher(Model& model, std::timed_mutex& model_mutex, Api api)
+        : model_(model), model_mutex_(model_mutex), api_(std::move(api)) {}
     ~Dispatcher() { worker_.shutdown(); }
     Dispatcher(const Dispatcher&) = delete;
     Dispatcher& operator=(const Dispatcher&) = delete;
@@ -158,9 +167,10 @@ public:
         ++waiting_;
         const auto task = std::make_shared<std::packaged_task<Reply()>>([&] {
             --waiting_;
-            RequestReporter reporter(*client,
-                                     query.has("turn") ? std::optional(Clients::turn_of(query)) : std::nullopt);
+            RequestReporter reporter(*client, query.has("turn") ? std::optional(Clients::turn_of(query)) : std::nullopt,
+                                     is_closing);
             reporter.step("waiting", 0);
+            const auto turn = take_turn(model_mutex_, reporter);
             model_.use_threads();
             return api_.answer(route, query, reporter);
         });
@@ -173,13 +183,17 @@ public:
     }
 
     Clients clients;
+    std::atomic<bool> is_closing = false;
 
 private:
     Model& model_;
+    std::timed_mutex& model_mutex_;
     Api api_;
     std::atomic<int> waiting_ = 0;
     httplib::ThreadPool worker_{1};
 };
+
+namespace {
 
 httplib::Server::Handler guarded(const httplib::Server::Handler& handler) {
     return [handler](const httplib::Request& request, Response& response) {
@@ -195,17 +209,9 @@ httplib::Server::Handler guarded(const httplib::Server::Handler& handler) {
     };
 }
 
-}  // namespace
-
-void serve(Model& model, const Scenario& scenario, const ServeOptions& options, Reporter& reporter) {
-    // Large arrays are reused from the heap rather than mapped anew for each request, and threads share two heaps.
-    mallopt(M_ARENA_MAX, 2);
-    mallopt(M_MMAP_THRESHOLD, 32 << 20);
-    mallopt(M_TRIM_THRESHOLD, 256 << 20);
-    const std::string tiles = tile_address(options.tiles);
+void set_up_server(CappedServer& server, Dispatcher& dispatcher, const ServeOptions& options,
+                   const std::string& tiles) {
     const std::string tile_origin = tiles.substr(0, tiles.find('/', tiles.find("//") + 2));
-    Dispatcher dispatcher(model, scenario, {options.language, tiles}, reporter);
-    CappedServer server;
     server.new_task_queue = [] { return new httplib::ThreadPool(most_waiting + 16); };
     server.set_tcp_nodelay(true);
     // The library's default would let a second server share the port, and answer half the requests.
@@ -218,9 +224,10 @@ void serve(Model& model, const Scenario& scenario, const ServeOptions& options, 
         {{"X-Content-Type-Options", "nosniff"},
          {"Cache-Control", "no-store"},
          {"Referrer-Policy", "no-referrer"},
-         {"Content-Security-Policy", fmt::format("default-src 'self'; img-src 'self' blob: data: {}; style-src 'self' "
-                                                 "'unsafe-inline'; frame-ancestors 'none'",
-                                                 tile_origin)}});
+         {"Content-Security-Policy",
+          fmt::format("default-src 'self'; img-src 'self' blob: data: {}; style-src 'self' "
+                      "'unsafe-inline'; frame-ancestors {}",
+                      tile_origin, options.may_be_framed ? "http://localhost:* http://127.0.0.1:*" : "'none'")}});
     server.set_pre_routing_handler([&](const httplib::Request& request, Response& response) {
         // Neither is of use here, and the library compresses slowly and copies once for each range.
         const_cast<httplib::Request&>(request).headers.erase("Accept-Encoding");
@@ -254,7 +261,27 @@ void serve(Model& model, const Scenario& scenario, const ServeOptions& options, 
                            .dump(),
                        "application/json");
                }));
+}
 
+}  // namespace
+
+struct PageServer::Parts {
+    Parts(ServeOptions given, Model& model, std::timed_mutex& model_mutex, Api api)
+        : options(std::move(given)), dispatcher(model, model_mutex, std::move(api)) {}
+
+    ServeOptions options;
+    Dispatcher dispatcher;
+    CappedServer server;
+    std::future<void> listening;
+};
+
+PageServer::PageServer(Model& model, std::timed_mutex& model_mutex, const Scenario& scenario,
+                       const ServeOptions& options, Reporter& reporter) {
+    const PageOptions page{options.language, tile_address(options.tiles)};
+    const auto turn = take_turn(model_mutex, reporter);
+    parts_ = std::make_unique<Parts>(options, model, model_mutex, Api(model, scenario, page, reporter));
+    CappedServer& server = parts_->server;
+    set_up_server(server, parts_->dispatcher, parts_->options, page.tiles);
     const int port = options.port == 0                                 ? server.bind_to_any_port(options.host)
                      : server.bind_to_port(options.host, options.port) ? options.port
                                                                        : -1;
@@ -262,10 +289,47 @@ void serve(Model& model, const Scenario& scenario, const ServeOptions& options, 
         throw InputError(fmt::format("cannot listen on {}:{}. Is it in use? Choose another with --port.", options.host,
                                      options.port));
     ::listen(server.listening_socket, 256);  // the library's backlog of 5 makes a burst of requests wait a second
+    address_ = fmt::format("http://{}:{}/", options.host, port);
+    parts_->listening = std::async(std::launch::async, [&server] {
+        sigset_t interrupt{};  // it would end the wait for a connection
+        sigemptyset(&interrupt);
+        sigaddset(&interrupt, SIGINT);
+        pthread_sigmask(SIG_BLOCK, &interrupt, nullptr);
+        server.listen_after_bind();
+    });
+    // Until then, a request to stop would go unheard.
+    while (!server.is_running() &&
+           parts_->listening.wait_for(std::chrono::milliseconds(1)) != std::future_status::ready) {
+    }
+}
+
+PageServer::~PageServer() {
+    parts_->dispatcher.is_closing = true;
+    parts_->server.stop();
+    wait();
+}
+
+void PageServer::wait() const {
+    parts_->listening.wait();
+}
+
+void serve(Model& model, const Scenario& scenario, const ServeOptions& options, Reporter& reporter) {
+    // Large arrays are reused from the heap rather than mapped anew for each request, and threads share two heaps.
+    mallopt(M_ARENA_MAX, 2);
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 256 << 20);
+    std::timed_mutex model_mutex;
+    const PageServer server(model, model_mutex, scenario, options, reporter);
     reporter.note("the what-if page is ready; Ctrl-C ends it.");
-    fmt::print("http://{}:{}/\n", options.host, port);
+    fmt::print("{}\n", server.address());
     std::fflush(stdout);
-    server.listen_after_bind();
+    server.wait();
+}
+
+std::unique_lock<std::timed_mutex> take_turn(std::timed_mutex& model_mutex, Reporter& reporter) {
+    std::unique_lock turn(model_mutex, std::defer_lock);
+    while (!turn.try_lock_for(std::chrono::milliseconds(50))) reporter.step("waiting", 0);
+    return turn;
 }
 
 }  // namespace peatvox
