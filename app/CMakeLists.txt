@@ -1,6 +1,3 @@
-peatvox_folder(app/report USES host/studies host/report LINKS ${json})
-peatvox_folder(app/server USES app/report LINKS PkgConfig::HTTPLIB Threads::Threads ${json})
-peatvox_folder(app/commands COLD USES app/report host/jobs host/demo LINKS ${json})
 peatvox_folder(app/cli COLD USES app/server app/commands host/calibration host/places LINKS CLI11::CLI11 ${json})
 if(MPI_CXX_FOUND)
   target_link_libraries(peatvox_app_cli PRIVATE MPI::MPI_CXX)
@@ -13,15 +10,5 @@ set_target_properties(peatvox PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINA
 target_link_libraries(peatvox PRIVATE peatvox::peatvox)
 peatvox_link_folders(peatvox)
 
-file(GLOB web_files CONFIGURE_DEPENDS web/*)
-list(FILTER web_files EXCLUDE REGEX texts.json)  # the library has it
-foreach(file ${web_files})
-  get_filename_component(name ${file} NAME)
-  string(REPLACE . _ name ${name})
-  peatvox_embed(peatvox ${name} ${file})
-endforeach()
-peatvox_embed(peatvox leaflet_js ${LEAFLET_JS})
-peatvox_embed(peatvox leaflet_css ${LEAFLET_CSS})
-peatvox_embed(peatvox chart_js ${CHART_JS})
 peatvox_embed(peatvox starter_scenario ${CMAKE_CURRENT_SOURCE_DIR}/cli/starter_scenario.toml)
 peatvox_embed(peatvox starter_parcels ${CMAKE_CURRENT_SOURCE_DIR}/cli/starter_parcels.toml)
