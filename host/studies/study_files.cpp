@@ -185,7 +185,10 @@ Study study_into(const std::string& out, Model& model, const Scenario& baseline,
     nlohmann::json record = describe_run(*found.baseline.result.setup, model, 1);
     record["kind"] = "study";
     record["study"] = study_record(found, request);
-    for (const nlohmann::json& option : record["study"]["options"]) record["layers"].push_back(option["layers"].back());
+    for (const StudyOption& option : options) {
+        const bool is_file = option.scenario.layers().size() > baseline.layers().size();
+        if (is_file) record["layers"].push_back(layers_json(option.scenario).back());
+    }
     record["warnings"] = reporter.warnings;
     record["inputs"].update(inputs_json(InputRecord(found.inputs)));
     commit_outputs(record, folder);

@@ -148,6 +148,41 @@ void Scenario::Settings::add_file(const std::string& path, bool takes_base, std:
     layers.push_back({whole.lexically_normal(), is_file(path) ? file_checksum(path) : "", std::move(title)});
 }
 
+void Scenario::Settings::add_source(const LayerSource& source, bool takes_base, Faults& faults) {
+    if (source.json.empty()) return add_file(source.name, takes_base, {}, faults);
+    const json tree = json::parse(source.json, nullptr, false);
+    if (!tree.is_object()) throw InputError(source.name + ": expected a table of keys and values.");
+    Settings layer;
+    layer.folder = fs::current_path();
+    layer.merge(tree, "", source.name, faults);
+    Settings merged = *this;
+    Faults told_above;
+    merged.merge(tree, "", "", told_above);
+    for (const Key& key : scenario_keys()) {
+        if (!merged.values.contains(key.name)) values.erase(std::string(key.name));
+    }
+    put_on_top(layer, *this);
+}
+
+Scenario Scenario::from_layers(const std::vector<LayerSource>& sources) {
+    auto read = std::make_shared<Settings>();
+    const LayerSource& first = sources.at(0);
+    read->origin = first.name;
+    read->folder = first.json.empty() ? fs::absolute(first.name).parent_path() : fs::current_path();
+    Faults faults;
+    for (const LayerSource& source : sources) read->add_source(source, &source == &first, faults);
+    read->validate(faults);
+    return Scenario(read);
+}
+
+Scenario Scenario::with_layers(const std::vector<LayerSource>& sources) const {
+    auto changed = std::make_shared<Settings>(*settings_);
+    Faults faults;
+    for (const LayerSource& source : sources) changed->add_source(source, false, faults);
+    changed->validate(faults);
+    return Scenario(changed);
+}
+
 Scenario Scenario::from_file(const std::string& path, const std::vector<std::string>& settings) {
     return from_files(path, {}, settings);
 }

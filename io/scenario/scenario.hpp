@@ -48,6 +48,13 @@ struct Source {
 /// A polygon as a scenario holds it.
 nlohmann::json points_json(const std::vector<Point>& points);
 
+/// A file, or keys that a program gives.
+struct LayerSource {
+    std::string name;   ///< a file's path, or else what messages call the keys
+    std::string json;   ///< empty for a file. Null removes a key of the lower layers
+    std::string title;  ///< of an option, in place of its own
+};
+
 /// A validated scenario. Keys are written in full ("groundwater.ghg"); io/scenario/keys.cpp lists them.
 /// Immutable and cheap to copy.
 class Scenario {
@@ -57,6 +64,8 @@ public:
     /// With the own keys of further files on top of it, as `--with` gives them, and the overrides on top of those.
     static Scenario from_files(const std::string& path, const std::vector<std::string>& further,
                                const std::vector<std::string>& settings = {});
+    /// The same for layers that may be no files. The paths in those are relative to the working folder.
+    static Scenario from_layers(const std::vector<LayerSource>& sources);
     static Scenario from_toml(const std::string& text, const std::string& folder,
                               const std::string& origin = "scenario", const std::vector<std::string>& settings = {});
     static Scenario from_json(const std::string& text, const std::string& folder);
@@ -78,6 +87,7 @@ public:
     [[nodiscard]] Scenario with(const nlohmann::json& changes) const;
     /// The same for keys that a user sets for one run, as `--set` does. A run warns of those that it does not use.
     [[nodiscard]] Scenario with_overrides(const nlohmann::json& changes) const;
+    [[nodiscard]] Scenario with_layers(const std::vector<LayerSource>& sources) const;
     [[nodiscard]] Scenario with_settings(const std::vector<std::string>& settings) const;
 
     /// Whether the key is given, not defaulted.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <functional>
 #include <nlohmann/json.hpp>
 
 #include "base/diagnostics.hpp"
@@ -38,6 +39,32 @@ void check_option(const StudyOption& option, const Scenario& baseline) {
                         option.file, option.scenario.text("groundwater.mode")));
 }
 
+std::string option_title(const LayerSource& source, const Scenario& own) {
+    if (!source.title.empty() || !source.json.empty()) return source.title.empty() ? source.name : source.title;
+    const std::string title(trimmed(own.layers().back().title.value_or("")));
+    return title.empty() ? std::filesystem::path(source.name).stem().string() : title;
+}
+
+std::vector<StudyOption> options_on(const Scenario& baseline, const std::vector<LayerSource>& sources,
+                                    const std::function<Scenario(const LayerSource&)>& with_option) {
+    if (sources.empty()) throw InputError("a study needs options. Give at least one.");
+    std::vector<StudyOption> options;
+    Faults faults;
+    for (const LayerSource& source : sources) {
+        faults.attempt([&] {
+            const Scenario own = with_option(source);
+            const StudyOption option{option_title(source, own), source.name, own};
+            if (const auto same = std::ranges::find(options, option.title, &StudyOption::title); same != options.end())
+                throw InputError(fmt::format("{}: has the title {}, as {} has. Give each option its own.", option.file,
+                                             in_quotes(option.title), same->file));
+            check_option(option, baseline);
+            options.push_back(option);
+        });
+    }
+    faults.throw_if_any();
+    return options;
+}
+
 }  // namespace
 
 Names changed_keys(const Scenario& baseline, const Scenario& option) {
@@ -53,25 +80,20 @@ Names changed_keys(const Scenario& baseline, const Scenario& option) {
 
 std::vector<StudyOption> read_study_options(const std::string& scenario, const Names& layers, const Names& settings,
                                             const Names& files) {
-    const Scenario baseline = Scenario::from_files(scenario, layers, settings);
-    std::vector<StudyOption> options;
-    Faults faults;
-    for (const std::string& file : files) {
-        faults.attempt([&] {
-            Names all = layers;
-            all.push_back(file);
-            const Scenario own = Scenario::from_files(scenario, all, settings);
-            const std::string title(trimmed(own.layers().back().title.value_or("")));
-            const StudyOption option{title.empty() ? std::filesystem::path(file).stem().string() : title, file, own};
-            if (const auto same = std::ranges::find(options, option.title, &StudyOption::title); same != options.end())
-                throw InputError(fmt::format("{}: has the title {}, as {} has. Give each option its own.", file,
-                                             in_quotes(option.title), same->file));
-            check_option(option, baseline);
-            options.push_back(option);
-        });
-    }
-    faults.throw_if_any();
-    return options;
+    std::vector<LayerSource> sources;
+    for (const std::string& file : files) sources.push_back({file});
+    return options_on(Scenario::from_files(scenario, layers, settings), sources, [&](const LayerSource& source) {
+        Names all = layers;
+        all.push_back(source.name);
+        return Scenario::from_files(scenario, all, settings);
+    });
+}
+
+std::vector<StudyOption> read_study_options(const Scenario& scenario, const nlohmann::json& overrides,
+                                            const std::vector<LayerSource>& sources) {
+    return options_on(scenario.with_overrides(overrides), sources, [&](const LayerSource& source) {
+        return scenario.with_layers({source}).with_overrides(overrides);
+    });
 }
 
 Names idle_changes(const Scenario& baseline, const Scenario& option) {

@@ -14,6 +14,9 @@ struct StudyOption {
 /// for one that changes nothing, or that cannot be set against the baseline.
 std::vector<StudyOption> read_study_options(const std::string& scenario, const Names& layers, const Names& settings,
                                             const Names& files);
+/// The same for a scenario that has been read.
+std::vector<StudyOption> read_study_options(const Scenario& scenario, const nlohmann::json& overrides,
+                                            const std::vector<LayerSource>& sources);
 
 /// The keys in which an option differs from the baseline, and that can change a result.
 Names changed_keys(const Scenario& baseline, const Scenario& option);

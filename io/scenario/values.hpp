@@ -30,6 +30,7 @@ struct Scenario::Settings {
                                          const std::string& its_folder, bool takes_base, std::vector<std::string> above,
                                          Faults& faults);
     void add_file(const std::string& path, bool takes_base, std::vector<std::string> above, Faults& faults);
+    void add_source(const LayerSource& source, bool takes_base, Faults& faults);
     void apply(const std::vector<std::string>& settings, Faults& faults);
     /// Brings every value into its one canonical form, with absolute paths, and throws all faults.
     void validate(Faults& faults);
