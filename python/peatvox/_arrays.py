@@ -1,10 +1,6 @@
 """Maps in memory. They reach the model as small netCDF files, so they pass the same checks as any other map."""
 
-import hashlib
-import os
-import tempfile
 from collections.abc import Callable, Hashable, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +8,7 @@ import numpy.typing as npt
 import xarray as xr
 
 from peatvox._core import Grid, InputError
+from peatvox._warnings import warn
 
 
 def centres(grid: Grid) -> dict[str, npt.NDArray[np.float64]]:
@@ -39,9 +36,9 @@ def _dataset_of(key: str, array: xr.DataArray) -> xr.Dataset:
     array = array.squeeze([name for name in array.dims[:-2] if array.sizes[name] == 1 and name not in ("x", "y")])
     crs = array.attrs.get("grid_mapping") or array.encoding.get("grid_mapping") or "spatial_ref"
     if crs != "spatial_ref" and crs not in array.coords:
-        raise InputError(
-            f"{key}: its coordinate system is in {crs!r}, which the array lacks. Open its file with "
-            "decode_coords='all', or remove the attribute grid_mapping if it is in RD."
+        warn(
+            f"{key}: its coordinate system is in {crs!r}, which the array lacks, so it is taken to be in RD. Open "
+            "its file with decode_coords='all', or remove the attribute grid_mapping."
         )
     attributes = dict(array.attrs)
     if str(attributes.pop("_Unsigned", "")).lower() == "true" and array.dtype.kind == "i":
@@ -60,34 +57,15 @@ def is_map(value: object) -> bool:
     return isinstance(value, np.ndarray | xr.DataArray) and value.ndim >= 2
 
 
-class ArrayFiles:
-    """Holds the files of the arrays that are in use."""
+def _placed(key: str, array: npt.NDArray[Any], grid: Grid) -> xr.DataArray:
+    if array.shape != (grid.rows, grid.columns):
+        raise InputError(
+            f"{key}: the array has shape {array.shape}, but the grid has {grid.rows} rows (from the north) and "
+            f"{grid.columns} columns. Give that shape, or an xarray.DataArray with x and y."
+        )
+    values = np.ma.filled(np.ma.asarray(array, dtype=np.float64), np.nan)
+    return xr.DataArray(values, coords=centres(grid), dims=("y", "x"))
 
-    def __init__(self) -> None:
-        self._folder = tempfile.TemporaryDirectory(prefix="peatvox-")
 
-    def path_of(self, key: str, array: npt.NDArray[Any] | xr.DataArray, grid: Callable[[], Grid]) -> Path:
-        placed = array if isinstance(array, xr.DataArray) else self._placed(key, array, grid())
-        dataset = _dataset_of(key, placed)
-        digest = hashlib.sha256()
-        for part in dataset.variables.values():
-            digest.update(np.ascontiguousarray(part.values).tobytes() + repr((part.dims, part.attrs)).encode())
-        path = Path(self._folder.name) / f"{key}-{digest.hexdigest()[:16]}-{os.getpid()}.nc"
-        if not path.exists():
-            dataset.to_netcdf(path, engine="scipy")
-        return path
-
-    def keep_only(self, paths: set[Path]) -> None:
-        """Forked workers share the folder, and each removes only its own."""
-        for path in set(Path(self._folder.name).glob(f"*-{os.getpid()}.nc")) - paths:
-            path.unlink()
-
-    @staticmethod
-    def _placed(key: str, array: npt.NDArray[Any], grid: Grid) -> xr.DataArray:
-        if array.shape != (grid.rows, grid.columns):
-            raise InputError(
-                f"{key}: the array has shape {array.shape}, but the grid has {grid.rows} rows (from the north) and "
-                f"{grid.columns} columns. Give that shape, or an xarray.DataArray with x and y."
-            )
-        values = np.ma.filled(np.ma.asarray(array, dtype=np.float64), np.nan)
-        return xr.DataArray(values, coords=centres(grid), dims=("y", "x"))
+def as_dataset(key: str, array: npt.NDArray[Any] | xr.DataArray, grid: Callable[[], Grid]) -> xr.Dataset:
+    return _dataset_of(key, array if isinstance(array, xr.DataArray) else _placed(key, array, grid()))

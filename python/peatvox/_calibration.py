@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from peatvox._shown import Shown
 
-class Calibration:
+
+class Calibration(Shown):
     """What `peatvox calibrate` writes. `fitted` and `draws` are empty if nothing was fitted."""
 
     def __init__(self, folder: Path) -> None:
@@ -31,3 +33,8 @@ class Calibration:
     def errors(self) -> dict[str, Any]:
         """By `cross_validated`, `fitted` or `at_start`, and then by quantity."""
         return dict(self.record["errors"])
+
+    def _in_short(self) -> tuple[str, pd.DataFrame]:
+        if len(self.fitted):
+            return f"{self.record['title']}: fitted keys", self.fitted
+        return f"{self.record['title']}: observed and modelled", self.residuals

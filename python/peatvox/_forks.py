@@ -23,7 +23,7 @@ def at_work() -> Iterator[None]:
     """Around all that takes a lock, as a fork would copy that lock without the thread that frees it."""
     if _was_forked_at_work:
         raise RuntimeError(
-            "this process is a fork of one in which another thread was running peatvox. Start the workers before "
+            "this process is a fork of one in which peatvox was running or serving a page. Start the workers before "
             "that, or with multiprocessing.get_context('spawn')."
         )
     _calls_under_way.append(None)

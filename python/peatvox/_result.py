@@ -1,88 +1,89 @@
 """A finished run."""
 
-import io
 import json
-import os
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from peatvox._arrays import coordinates
-from peatvox._core import Run, Session
-from peatvox._forks import at_work
+from peatvox import _plots
+from peatvox._results import Results
+from peatvox._sources import InMemory
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from matplotlib.axes import Axes
+
+_TABLES = ("totals", "summary", "methods", "regions")
 
 
-def _table(text: str) -> pd.DataFrame:
-    table = pd.read_csv(io.StringIO(text), dtype={"region": str}, keep_default_na=False)
-    if "region" in table:  # the files guard such names against spreadsheets
-        table["region"] = table["region"].str.replace(r"^'(?=\s*[=+\-@])", "", regex=True)
-    amounts = table.columns.difference(["year", "region", "land_use", "method", "synthetic"])
-    return table.replace(dict.fromkeys(amounts, ""), np.nan).astype(dict.fromkeys(amounts, float))
-
-
-class Result:
+class Result(Results):
     """The tables and maps of a run, with the names and units of the command line's files."""
 
-    def __init__(self, session: Session, run: Run) -> None:
-        self._session = session
-        self._run = run
-
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("totals", "summary", "methods", "regions", "record", "maps")}
+        if "_source" in vars(self) and isinstance(self._source, InMemory):
+            return {name: getattr(self, name) for name in (*_TABLES, "record", "maps")}
+        return vars(self)
+
+    if not TYPE_CHECKING:
+
+        @cached_property
+        def _source(self):
+            raise RuntimeError("a run that was pickled has its tables and maps only. Write it before that.")
 
     @cached_property
-    @at_work()
     def totals(self) -> pd.DataFrame:
         """A row per year, region and land use."""
-        return _table(self._run.totals())
+        return self._table("totals")
 
     @cached_property
-    @at_work()
     def summary(self) -> pd.DataFrame:
         """A row per year."""
-        return _table(self._run.summary())
+        return self._table("summary")
 
     @cached_property
-    @at_work()
     def methods(self) -> pd.DataFrame:
         """A row per year, region, land use and method."""
-        return _table(self._run.methods())
+        return self._table("methods")
 
     @cached_property
-    @at_work()
     def regions(self) -> pd.DataFrame:
         """A row per region and one for the whole: per hectare, per year and cumulative."""
-        return _table(self._run.regions())
+        return self._table("regions")
 
     @cached_property
-    def record(self) -> dict[str, Any]:
-        """What run.json holds."""
-        record: dict[str, Any] = json.loads(self._run.record())
-        return record
-
-    @cached_property
-    @at_work()
     def maps(self) -> xr.Dataset:
         """Variables on (time, y, x) in EPSG:28992, with y from the north."""
-        variables = {
-            name: (("time", "y", "x"), values, {"units": unit, "long_name": description, "grid_mapping": "spatial_ref"})
-            for (name, unit, description), values in zip(
-                self._run.map_variables(), self._run.map_values()[:, :, ::-1], strict=True
-            )
-        }
-        time = np.array([f"{year}-01-01" for year in self._run.map_years()], dtype="datetime64[s]")
-        return xr.Dataset(
-            variables,
-            coords={"time": time, **coordinates(self._run.grid())},
-            attrs={"title": self.record["title"], "crs": "EPSG:28992"},
-        )
+        return self._maps()
 
-    def write(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
-        """Writes the files that `peatvox run` would. Only with `force` does it replace files that no run wrote."""
-        if not hasattr(self, "_run"):
-            raise RuntimeError("a result that was pickled has its tables and maps only. Write it before that.")
-        with at_work():
-            self._session.write(self._run, os.fspath(folder), force)
+    def to_geodataframe(self) -> "GeoDataFrame":
+        """The rows of `regions` on their polygons, without the whole."""
+        return self._shapes("regions")
+
+    def plot(
+        self, name: str = "net_t_co2e", year: int | None = None, *, ax: "Axes | None" = None, label: str | None = None
+    ) -> "Axes":
+        """Draws the path of a column of `summary`, or one of `maps` in `year`, by default the last."""
+        if year is None and name in self.summary:
+            ax = _plots.axes(ax, self.record["title"])
+            _plots.draw_path(ax, name, self.summary["year"], self.summary[name], label)
+            return ax
+        _plots.check_name(name, [*(self.summary.columns[1:] if year is None else ()), *self.maps])
+        return _plots.draw_map(ax, self.record["title"], _plots.in_year(self.maps[name], year))
+
+    def _in_short(self) -> tuple[str, pd.DataFrame]:
+        count = len(self.summary)
+        rows = sorted({*range(0, count, 5 * -(-count // 30)), count - 1})
+        columns = ["year", "area_ha", "peat_area_ha", "oxidation_t_co2", "subsidence_mm", "net_t_co2e"]
+        return self.record["title"], self.summary.iloc[rows][columns]
+
+    def _on_disk(self, spare: Path) -> Path:
+        if "_source" in vars(self):
+            return super()._on_disk(spare)
+        spare.mkdir()
+        for name in _TABLES:
+            getattr(self, name).to_csv(spare / f"{name}.csv", index=False)
+        (spare / "run.json").write_text(json.dumps(self.record), encoding="utf-8")
+        return spare

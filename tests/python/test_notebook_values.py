@@ -1,6 +1,5 @@
 """Arrays, tables and processes as people have them in notebooks."""
 
-import os
 import pickle
 import subprocess
 import sys
@@ -12,7 +11,7 @@ import pytest
 import rasterio
 import xarray as xr
 from pytest import approx
-from support import ROOT, box
+from support import box
 
 
 @pytest.fixture
@@ -39,11 +38,12 @@ def test_an_array_as_rioxarray_opens_it(model, kind, stored, blank, more):
     assert co2(model, glg.expand_dims(band=[1])) == approx(co2(model, 0.8) * 5 / 6)
 
 
-def test_an_array_in_another_system_is_not_taken_for_rd(model):
+def test_an_array_in_another_system_is_never_silently_taken_for_rd(model):
     in_utm = {"crs_wkt": rasterio.CRS.from_epsg(25831).to_wkt()}
     glg = (model.grid + 0.8).drop_vars("spatial_ref").assign_attrs(grid_mapping="utm")
-    with pytest.raises(peatvox.InputError, match="which the array lacks"):
-        co2(model, glg)
+    with pytest.warns(peatvox.InputWarning, match="which the array lacks") as caught:
+        assert co2(model, glg) == approx(co2(model, 0.8))
+    assert caught[0].filename == __file__
     with pytest.raises(peatvox.InputError, match="misses"):
         co2(model, glg.assign_coords(utm=((), 0, in_utm)))
 
@@ -121,7 +121,6 @@ finally:
 """
 
 
-def test_after_a_fork_the_model_works_or_raises(study):
-    environment = os.environ | {"PYTHONPATH": str(ROOT / "build/python")}
+def test_after_a_fork_the_model_works_or_raises(study, with_package):
     words = [sys.executable, "-c", FORKS, study.peat(200, 200).scenario()]
-    assert "is a fork" in subprocess.check_output(words, env=environment, text=True, timeout=200)
+    assert "is a fork" in subprocess.check_output(words, env=with_package, text=True, timeout=200)

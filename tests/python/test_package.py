@@ -66,7 +66,7 @@ def test_errors_are_the_command_lines(study):
 
 
 def test_other_threads_run_and_ctrl_c_stops_it(study):
-    model = peatvox.Model(study.peat(300, 300).scenario(), threads=1)
+    model = peatvox.Model(study.peat(300, 300).scenario(), threads=1, progress=False)
     model.run()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background starts with it ignored
     timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
@@ -77,11 +77,22 @@ def test_other_threads_run_and_ctrl_c_stops_it(study):
     assert model.run().summary.area_ha[0] == 90000
 
 
-def test_the_example_plots(demo, tmp_path):
-    environment = os.environ | {"PYTHONPATH": str(ROOT / "build/python"), "MPLBACKEND": "agg"}
+def test_the_manuals_example_runs(tmp_path, with_package):
+    example = (ROOT / "docs/python.md").read_text().partition("```python\n")[2].partition("```")[0]
+    printed = subprocess.check_output([sys.executable, "-c", example], cwd=tmp_path, env=with_package, text=True)
+    assert "the target of" in printed and (tmp_path / "results/maps.nc").exists()
+
+
+def test_the_example_plots(demo, tmp_path, with_package):
     subprocess.run(
         [sys.executable, ROOT / "examples/two_droughts.py", demo.folder / "scenario.toml", tmp_path / "plot.png"],
         check=True,
-        env=environment,
+        env=with_package,
     )
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_command_starts_without_pandas(with_package):
+    program = "import sys, peatvox.__main__; assert 'pandas' not in sys.modules; from peatvox import *; Model"
+    subprocess.run([sys.executable, "-c", program], check=True, env=with_package)
+    assert "compare" in dir(peatvox) and not hasattr(peatvox, "compere")
