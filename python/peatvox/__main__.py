@@ -4,8 +4,11 @@ import os
 import sys
 from pathlib import Path
 
+from peatvox._certificates import point_to_certificates
+
 
 def main() -> None:
+    point_to_certificates()
     program = str(Path(__file__).with_name("peatvox"))
     os.execv(program, [program, *sys.argv[1:]])
 

@@ -6,6 +6,7 @@ from peatvox._comparison import Comparison, compare
 from peatvox._core import InputError
 from peatvox._core import version as __version__
 from peatvox._ensemble import Ensemble
+from peatvox._fetch import Place, fetch, fetch_geotop
 from peatvox._model import Model, run
 from peatvox._opening import demo, merge, open_results
 from peatvox._page import Page
@@ -25,6 +26,7 @@ __all__ = [
     "InputWarning",
     "Model",
     "Page",
+    "Place",
     "Ranking",
     "Report",
     "Result",
@@ -33,6 +35,8 @@ __all__ = [
     "__version__",
     "compare",
     "demo",
+    "fetch",
+    "fetch_geotop",
     "habitat",
     "merge",
     "open_results",

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from opendap import Server
+from peatvox import fetch_geotop
 from support import CLAY, PEAT, PROGRAM, SOUTH, WEST, peatvox, voxels
 
 BBOX = [WEST + 300, SOUTH + 200, WEST + 7000, SOUTH + 3900]
@@ -45,6 +46,11 @@ def assert_whole(study):
     xr.testing.assert_equal(fetched, xr.load_dataset(study.folder / "geotop.nc").isel(x=slice(3, 70), y=slice(2, 39)))
     assert study.run(subsurface__geotop="fetched.nc").bytes == study.run(subsurface__bbox=BBOX).bytes
     assert not (study.folder / "fetched.nc.tiles").exists()
+
+
+def test_python_gets_the_same_voxels(study, server):
+    fetch_geotop(BBOX, study.folder / "fetched.nc", url=server.url)
+    assert_whole(study)
 
 
 def test_dropped_connections_are_tried_again(study, server):
