@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(peatvox VERSION 1.3.0 DESCRIPTION "Voxel model of peat oxidation, subsidence and greenhouse gases" LANGUAGES CXX)
 
 option(PEATVOX_CUDA "Build the CUDA back end if nvcc is found" ON)
-option(PEATVOX_ALL_GPUS "Compile for every GPU generation, as a package should" "${SKBUILD}")
+option(PEATVOX_ALL_GPUS "Compile for every GPU generation, as a package should" OFF)
 option(PEATVOX_MPI "Build with MPI if it is found" ON)
 option(PEATVOX_PYTHON "Build the Python module" OFF)
 option(PEATVOX_TESTS "Build the unit tests and the benchmark's helpers" OFF)

@@ -3,7 +3,7 @@
 namespace peatvox {
 
 std::string find_gpu(int /*local_rank*/, std::string& why_not) {
-    why_not = "this peatvox was built without nvcc";
+    why_not = "this peatvox was built without GPU code";
     return "";
 }
 

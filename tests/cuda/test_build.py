@@ -46,3 +46,24 @@ def test_a_package_is_built_for_the_gpus_that_its_nvcc_knows(tmp_path, known, ol
         f'include({ROOT}/cmake/GpuCodes.cmake)\npeatvox_gpu_codes(all "{known}" {oldest})\nmessage("${{all}}")'
     )
     assert subprocess.run(["cmake", "-P", script], capture_output=True, text=True).stderr.strip() == codes
+
+
+@pytest.mark.parametrize(
+    ("own", "by_pip", "codes"),
+    [
+        ("", "", "75"),
+        ("8.6\n", "", "75;86-real"),
+        ("", "2", "none"),
+        ("NVIDIA-SMI has failed with driver 580.1\n", "2", "none"),
+        ("6.1\n", "2", "none"),
+        ("8.6\n9.0\n8.6\n", "2", "86-real;90-real"),
+        ("12.0\n", "2", "75"),
+    ],
+)
+def test_pip_builds_only_for_the_gpus_of_this_computer(tmp_path, own, by_pip, codes):
+    script = tmp_path / "codes.cmake"
+    script.write_text(
+        f'include({ROOT}/cmake/GpuCodes.cmake)\npeatvox_own_gpu_codes(own "sm_75 sm_86 sm_90" 75 "{own}" "{by_pip}")\n'
+        'if(NOT DEFINED own)\nset(own none)\nendif()\nmessage("${own}")'
+    )
+    assert subprocess.run(["cmake", "-P", script], capture_output=True, text=True).stderr.strip() == codes
