@@ -8,6 +8,7 @@ option(PEATVOX_PYTHON "Build the Python module" OFF)
 option(PEATVOX_TESTS "Build the unit tests and the benchmark's helpers" OFF)
 option(PEATVOX_WERROR "Treat warnings as errors" OFF)
 option(PEATVOX_SANITIZE "Build with ASan and UBSan" OFF)
+set(PEATVOX_BUNDLED_DATA "" CACHE PATH "The data of the libraries that a wheel holds")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

@@ -1,5 +1,8 @@
 if(SKBUILD)
   install(TARGETS _core peatvox peatvox_library RUNTIME DESTINATION peatvox LIBRARY DESTINATION peatvox)
+  if(PEATVOX_BUNDLED_DATA)
+    install(DIRECTORY ${PEATVOX_BUNDLED_DATA}/ DESTINATION peatvox/data)
+  endif()
   return()
 endif()
 

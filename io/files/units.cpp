@@ -11,6 +11,7 @@
 
 #include "base/diagnostics.hpp"
 #include "base/text.hpp"
+#include "io/files/bundled_data.hpp"
 
 namespace peatvox {
 namespace {
@@ -20,7 +21,8 @@ using Unit = std::unique_ptr<ut_unit, decltype(&ut_free)>;
 Unit parsed_unit(const std::string& text) {
     static const ut_system* const system = [] {
         ut_set_error_message_handler(ut_ignore);
-        return ut_read_xml(nullptr);
+        const std::string bundled = bundled_data("udunits/udunits2.xml");
+        return ut_read_xml(bundled.empty() ? nullptr : bundled.c_str());
     }();
     if (system == nullptr)
         throw std::runtime_error("UDUNITS-2 cannot find its table of units. Install libudunits2-data.");

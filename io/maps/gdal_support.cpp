@@ -7,6 +7,7 @@
 
 #include "base/diagnostics.hpp"
 #include "base/text.hpp"
+#include "io/files/bundled_data.hpp"
 #include "io/files/opened_files.hpp"
 #include "io/maps/dataset_files.hpp"
 
@@ -44,12 +45,22 @@ std::string inside_zip(const std::string& path) {
     return maps.size() == 1 ? maps.front() : archive;
 }
 
+/// This goes before PROJ_DATA and the like, which conda or QGIS set for other versions of these libraries.
+void use_bundled_data() {
+    const std::string proj = bundled_data("proj");
+    if (proj.empty()) return;
+    OSRSetPROJSearchPaths(std::array<const char*, 2>{proj.c_str(), nullptr}.data());
+    CPLSetConfigOption("GDAL_DATA", bundled_data("gdal").c_str());
+    CPLSetConfigOption("GDAL_DRIVER_PATH", "disable");
+}
+
 }  // namespace
 
 void start_gdal() {
     static std::once_flag once;
     std::call_once(once, [] {
         CPLSetErrorHandler(CPLQuietErrorHandler);
+        use_bundled_data();
         GDALAllRegister();
         // Nothing is written beside an input or fetched for it. BGT's GML is CityGML, but flat, and an object may have
         // a line beside its polygon. GDAL would remember a gzip file by its name alone, and misread one that has

@@ -12,7 +12,7 @@ find_library(UDUNITS udunits2 REQUIRED)
 file(GLOB whole_folders ${root}/io/scenario/*.cpp ${root}/io/tables/*.cpp ${root}/io/water/*.cpp)
 add_executable(fuzzer parsers_fuzzer.cpp ${whole_folders})
 foreach(name base/dates base/diagnostics base/grid base/input_identity base/large_array base/text io/files/checksum
-    io/files/encoding io/files/early_flush io/files/opened_files io/files/text_file io/files/units io/maps/bro_xml
+    io/files/bundled_data io/files/encoding io/files/early_flush io/files/opened_files io/files/text_file io/files/units io/maps/bro_xml
     io/maps/dataset_files io/maps/gdal_support io/maps/idf io/subsurface/borehole io/subsurface/bro_borehole
     io/subsurface/column_collector io/subsurface/dap2 io/subsurface/dinoloket_borehole io/subsurface/geotop_csv
     io/subsurface/soil_tables io/subsurface/subsurface host/site/factors host/site/legends host/site/materials
