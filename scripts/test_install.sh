@@ -1,13 +1,11 @@
 #!/usr/bin/env bash
-# Installs the .deb, a wheel and the git checkout's last commit outside the checkout, and runs each.
-# Needs root, for the .deb, and the build of setup_dev.sh.
+# test_install.sh [wheel] [git] [deb]: installs and runs each of these, by default all. Needs root.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-scripts/setup.sh dpkg-dev file
 root=$PWD
 geotop=${PEATVOX_DATA:-$root/../shared/data}/geotop/utrecht_science_park.nc
 work=$(mktemp -d)
-trap 'dpkg --purge peatvox > /dev/null 2>&1; rm -rf "$work"' EXIT
+trap 'rm -rf --one-file-system "$work"' EXIT
 cd "$work"
 
 try() {
@@ -19,21 +17,44 @@ try() {
   fi
 }
 
-"$root/scripts/build.sh" build all -DPEATVOX_ALL_GPUS=ON
-cpack --config "$root/build/CPackConfig.cmake" -B . > /dev/null
-dpkg --install peatvox_*.deb
-try /usr/bin/peatvox
-cmake -S "$root/examples/cpp" -B linked -G Ninja --log-level=WARNING
-cmake --build linked
-linked/first_year demo/scenario.toml
-dpkg --purge peatvox
+install_wheel() {
+  "$root/scripts/build_wheel.sh"
+  mkdir files
+  cp "$root/dist/$(basename "$root"/build-dist/repaired/*.whl)" "$root"/examples/*.ipynb "$root/packaging/try_wheel.sh" files/
+  "$root/scripts/in_bare_root.sh" "$work/bare" ca-certificates,python3,python3-venv files \
+    'useradd --create-home user; runuser -u user -- /src/try_wheel.sh'
 
-/usr/bin/python3 -m venv venv
-venv/bin/pip wheel --quiet --no-deps "$root"
-for source in peatvox-*.whl "git+file://$root"; do
-  venv/bin/pip install --quiet "$source"
+  # Its libraries are other builds than those of the tests, so it takes the tests too.
+  "$root/scripts/setup_dev.sh"
+  "$root/.venv/bin/pip" install --quiet --no-deps --target installed files/*.whl
+  cd "$root"
+  PEATVOX=$work/installed/peatvox/peatvox PYTHONPATH=$work/installed .venv/bin/pytest --quiet \
+    --override-ini "pythonpath=tests scripts" tests/io tests/python tests/app tests/host/places
+  cd "$work"
+}
+
+install_git() {
+  "$root/scripts/setup.sh" git python3-dev python3-venv
+  /usr/bin/python3 -m venv venv
+  venv/bin/pip install --quiet "git+file://$root"
   try venv/bin/peatvox
   venv/bin/python -c "import peatvox; print(peatvox.__file__, peatvox.run('demo/scenario.toml').summary.net_t_co2e[0])"
-  venv/bin/pip uninstall --quiet --yes peatvox
+}
+
+install_deb() {
+  "$root/scripts/setup.sh" dpkg-dev file
+  "$root/scripts/build.sh" build-deb all -DPEATVOX_ALL_GPUS=ON
+  cpack --config "$root/build-deb/CPackConfig.cmake" -B . > /dev/null
+  trap 'dpkg --purge peatvox > /dev/null 2>&1; rm -rf --one-file-system "$work"' EXIT
+  dpkg --install peatvox_*.deb
+  try /usr/bin/peatvox
+  cmake -S "$root/examples/cpp" -B linked -G Ninja --log-level=WARNING
+  cmake --build linked
+  linked/first_year demo/scenario.toml
+}
+
+[ $# -gt 0 ] || set -- wheel git deb
+for kind in "$@"; do
+  "install_$kind"
+  echo "The install of the $kind runs."
 done
-echo "The .deb, the wheel and the git install all run."
