@@ -252,7 +252,9 @@ class Model:
             "out": folder,
             "force": force,
         }
-        self._command("calibrate", changes, request)
+        _, files = self._command("calibrate", changes, request)
+        if out is not None:
+            _warn_of_inputs_in_memory(folder / "fitted.toml", files)
         return Calibration(folder)
 
     def prepare(self, out: FilePath, *, force: bool = False) -> Path:

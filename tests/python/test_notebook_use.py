@@ -204,6 +204,12 @@ def test_a_kept_plan_that_names_values_in_memory_comes_with_a_warning(model, tmp
         model.rank(0.2, target="-10%", out=tmp_path / "ranked")
 
 
+def test_a_kept_fit_that_names_values_in_memory_comes_with_a_warning(model, tmp_path):
+    measured = pd.DataFrame({"quantity": ["subsidence_mm"], "value": 6})
+    with pytest.warns(peatvox.InputWarning, match=r"fitted\.toml names temporary files for regions\.map"):
+        model.calibrate(measured, ["oxidation.decay_per_year"], out=tmp_path / "fitted")
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
