@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from peatvox._shown import Shown
+from peatvox._tables import parse_table
 
 
 class Calibration(Shown):
@@ -14,13 +15,10 @@ class Calibration(Shown):
 
     def __init__(self, folder: Path) -> None:
         self.record: dict[str, Any] = json.loads((folder / "run.json").read_text(encoding="utf-8"))
-        is_dutch = self.record["scenario"]["output"]["csv"] == "dutch"
 
         def table(name: str) -> pd.DataFrame:
-            if name not in self.record["files"]:
-                return pd.DataFrame()
-            separator, decimal = (";", ",") if is_dutch else (",", ".")
-            return pd.read_csv(folder / name, sep=separator, decimal=decimal, dtype={"region": str, "group": str})
+            is_written = name in self.record["files"]
+            return parse_table(folder / name, ["file", "region", "group"]) if is_written else pd.DataFrame()
 
         self.fitted, self.residuals, self.draws = table("fitted.csv"), table("residuals.csv"), table("draws.csv")
 

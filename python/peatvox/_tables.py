@@ -13,18 +13,22 @@ _COUNTS = ["year", "member", "combination", "percentile", "synthetic", "in_plan"
 _COUNTS += ["start_year", "end_year"]
 
 
-def _parsed(source: str | Path, encoding: str) -> pd.DataFrame:
+def parse_table(source: str | Path, texts: list[str], encoding: str = "utf-8-sig") -> pd.DataFrame:
+    """The columns `texts` stay text, whatever they look like, and only a blank is NaN."""
     with io.StringIO(source) if isinstance(source, str) else source.open(encoding=encoding, newline="") as file:
         is_dutch = ";" in file.readline()
         file.seek(0)
-        return pd.read_csv(
+        table = pd.read_csv(
             file,
             sep=";" if is_dutch else ",",
             decimal="," if is_dutch else ".",
-            dtype=dict.fromkeys(_TEXTS, str),
+            dtype=dict.fromkeys(texts, str),
             keep_default_na=False,
             na_values=[""],
         )
+    for name in table.columns.intersection(texts):  # the files guard some names against spreadsheets
+        table[name] = table[name].str.replace(r"^'(?=\s*[=+\-@])", "", regex=True)
+    return table
 
 
 def _check(table: pd.DataFrame) -> None:
@@ -40,18 +44,17 @@ def _check(table: pd.DataFrame) -> None:
 
 
 def read_table(source: str | Path) -> pd.DataFrame:
-    """From a file or its text. Names stay text, whatever they look like, and a blank amount is NaN."""
+    """From a file or its text. A blank name is empty text, and a blank amount is NaN."""
     try:
         try:
-            table = _parsed(source, "utf-8-sig")
+            table = parse_table(source, _TEXTS)
         except UnicodeDecodeError:
-            table = _parsed(source, "cp1252")  # as Excel saves it again
+            table = parse_table(source, _TEXTS, "cp1252")  # as Excel saves it again
         _check(table)
     except ValueError as error:
         raise InputError(
             f"{source}: is not as peatvox wrote it: {str(error).strip()}. Run it again, or read it with pandas."
         ) from error
-    for name in table.columns.intersection(_TEXTS):  # the files guard some names against spreadsheets
-        table[name] = table[name].fillna("").str.replace(r"^'(?=\s*[=+\-@])", "", regex=True)
+    table = table.fillna(dict.fromkeys(table.columns.intersection(_TEXTS), ""))
     amounts = [name for name in table.select_dtypes("integer") if name not in _COUNTS and "." not in str(name)]
     return table.astype(dict.fromkeys(amounts, float))

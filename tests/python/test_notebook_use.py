@@ -190,6 +190,15 @@ def test_a_table_that_was_edited_out_of_shape_is_refused(model, tmp_path, edit):
         _ = peatvox.open_results(tmp_path / "out").totals
 
 
+@pytest.mark.parametrize("notation", ["standard", "dutch"])
+def test_names_in_a_calibration_stay_as_they_were_given(model, notation):
+    groups = ["01", "-1", "None"]
+    measured = pd.DataFrame({"region": NAMES, "group": groups, "quantity": "water_depth_m", "value": 0.5})
+    residuals = model.calibrate(measured, changes={"output.csv": notation}).residuals
+    assert residuals.region.tolist() == NAMES and residuals.group.tolist() == groups
+    assert residuals.observed.tolist() == [0.5] * 3
+
+
 def test_results_of_release_1_open():
     folders = [path.parent for path in (ROOT / "tests/data/version_1").rglob("run.json")]
     assert folders
