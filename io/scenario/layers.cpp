@@ -119,6 +119,19 @@ void put_on_top(const Scenario::Settings& layer, Scenario::Settings& all) {
     for (const auto& [name, line] : lines) all.lines[name] = line;
 }
 
+std::shared_ptr<Scenario::Settings> read_layers(const std::vector<LayerSource>& sources,
+                                                const std::vector<std::string>& settings) {
+    auto read = std::make_shared<Scenario::Settings>();
+    const LayerSource& first = sources.at(0);
+    read->origin = first.name;
+    read->folder = first.json.empty() ? fs::absolute(first.name).parent_path() : fs::current_path();
+    Faults faults;
+    for (const LayerSource& source : sources) read->add_source(source, &source == &first, faults);
+    read->apply(settings, faults);
+    read->validate(faults);
+    return read;
+}
+
 }  // namespace
 
 std::optional<std::string> Scenario::Settings::add_layer(const std::string& text, const std::string& name,
@@ -165,14 +178,7 @@ void Scenario::Settings::add_source(const LayerSource& source, bool takes_base, 
 }
 
 Scenario Scenario::from_layers(const std::vector<LayerSource>& sources) {
-    auto read = std::make_shared<Settings>();
-    const LayerSource& first = sources.at(0);
-    read->origin = first.name;
-    read->folder = first.json.empty() ? fs::absolute(first.name).parent_path() : fs::current_path();
-    Faults faults;
-    for (const LayerSource& source : sources) read->add_source(source, &source == &first, faults);
-    read->validate(faults);
-    return Scenario(read);
+    return Scenario(read_layers(sources, {}));
 }
 
 Scenario Scenario::with_layers(const std::vector<LayerSource>& sources) const {
@@ -189,15 +195,9 @@ Scenario Scenario::from_file(const std::string& path, const std::vector<std::str
 
 Scenario Scenario::from_files(const std::string& path, const std::vector<std::string>& further,
                               const std::vector<std::string>& settings) {
-    auto read = std::make_shared<Settings>();
-    read->origin = path;
-    read->folder = fs::absolute(path).parent_path();
-    Faults faults;
-    read->add_file(path, true, {}, faults);
-    for (const std::string& layer : further) read->add_file(layer, false, {}, faults);
-    read->apply(settings, faults);
-    read->validate(faults);
-    return Scenario(read);
+    std::vector<LayerSource> sources{{path}};
+    for (const std::string& layer : further) sources.push_back({layer});
+    return Scenario(read_layers(sources, settings));
 }
 
 Scenario Scenario::from_toml(const std::string& text, const std::string& folder, const std::string& origin,
