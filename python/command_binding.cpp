@@ -49,7 +49,7 @@ json compare_folders(const json& given, Reporter& reporter) {
         for (const auto& [draw, share] : bands.shares) answer["shares"].push_back({draw, share});
         if (!compared.request.target.empty()) answer["members_on_target"] = bands.members_on_target;
     }
-    answer["csv"] = compared.csv(compared.request.is_cumulative);
+    answer["csv"] = compared.csv();
     answer["synthetic"] = compared.is_synthetic;
     return answer;
 }

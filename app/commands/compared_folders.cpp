@@ -114,8 +114,8 @@ void ComparedFolders::guard_file() const {
     guard.check_text(request.out, header.substr(0, header.find('\r')));
 }
 
-std::string ComparedFolders::csv(bool is_cumulative) const {
-    if (runs) return comparison_csv(*runs, is_cumulative, request.takes_single_years);
+std::string ComparedFolders::csv() const {
+    if (runs) return comparison_csv(*runs, request.is_cumulative, request.takes_single_years);
     std::string text = std::string(bands_header) + header_end(is_synthetic);
     for (const auto& [label, name, band] : bands->rows)
         text += fmt::format("{},{},{},{},{},{},{}{}", bands->basis.years.first, bands->basis.years.last,
@@ -127,7 +127,7 @@ std::string ComparedFolders::csv(bool is_cumulative) const {
 void ComparedFolders::write() const {
     if (request.out.empty()) return;
     if (runs && writes_map()) return write_comparison_map(request.out, *runs, a, b, is_synthetic);
-    write_or_print(request.out, as_written(csv(request.is_cumulative)));
+    write_or_print(request.out, as_written(csv()));
 }
 
 }  // namespace peatvox

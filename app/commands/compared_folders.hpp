@@ -34,7 +34,7 @@ public:
     /// Refuses a file that it may not write before it compares.
     ComparedFolders(CompareRequest asked, Reporter& reporter);
 
-    [[nodiscard]] std::string csv(bool is_cumulative) const;
+    [[nodiscard]] std::string csv() const;
     /// Writes `request.out`, if that is given.
     void write() const;
 
