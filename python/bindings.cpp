@@ -2,6 +2,7 @@
 #include "base/parallel.hpp"
 #include "base/version.hpp"
 #include "io/results/map_files.hpp"
+#include "io/results/stored_results.hpp"
 #include "io/scenario/values.hpp"
 #include "python/binding.hpp"
 
@@ -26,6 +27,7 @@ PYBIND11_MODULE(_core, module) {
         decltype(Scenario::Settings::lines) lines;
         return text_of(parse_toml(text, "scenario", lines));
     });
+    module.def("combination_label", [](const std::string& swept) { return combination_label(json::parse(swept)); });
     py::class_<Watch>(module, "Watch").def(py::init<py::object>()).def("heard", [](const Watch& watch) {
         return text_of({watch.warnings, watch.notes});
     });

@@ -1,5 +1,6 @@
 """The members of an ensemble, and their bands."""
 
+import json
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -7,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from peatvox import _plots
+from peatvox._core import combination_label
 from peatvox._results import Results
 
 if TYPE_CHECKING:
@@ -89,7 +91,7 @@ class Ensemble(Results):
         swept = self.record.get("combinations")
         if not swept:
             return self.summary_percentiles.assign(option="")
-        labels = [", ".join(f"{key} = {value}" for key, value in own.items()) for own in swept]
+        labels = [combination_label(json.dumps(own)) for own in swept]
         table = self.sweep_summary_percentiles
         return table.assign(option=[labels[number - 1] for number in table["combination"]])
 

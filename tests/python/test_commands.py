@@ -125,6 +125,13 @@ def test_ensemble(study):
     assert_same_maps(found.sweep_maps(2), study.folder / "own/sweep_maps_2.nc")
 
 
+def test_combinations_have_the_commands_labels(study):
+    sweep = {"groundwater.raise_m": [0, 0.1], "output.geotiff": [False]}
+    printed = command("ensemble", study.peat().scenario(ensemble__sweep=sweep), "--out", study.folder / "own").stdout
+    label = "groundwater.raise_m = 0.1, output.geotiff = false"
+    assert label in printed and label in repr(peatvox.open_results(study.folder / "own"))
+
+
 def test_compare_runs(district, tmp_path):
     model = peatvox.Model(district)
     a, b = model.run(), model.run({"groundwater.raise_m": 0.2})
