@@ -199,7 +199,7 @@ std::shared_ptr<const PreparedRun> Model::set_up(const Scenario& given, const st
 Result Model::run(const Scenario& scenario, Reporter& reporter) {
     const auto setup = set_up(scenario, reporter);
     Result result = run(setup, Request::of(*setup), reporter);
-    for (const std::string& caution : cautions_of(result)) reporter.warn(caution);
+    reporter.warn_of(cautions_of(result));
     return result;
 }
 

@@ -260,7 +260,7 @@ Calibration calibrate(Model& model, const Scenario& scenario, const CalibrationR
         cross_validate(fitter, minimum, groups, found);
     }
     find_lack_of_skill(found);
-    for (const std::string& finding : found.findings) reporter.warn(finding);
+    reporter.warn_of(found.findings);
     model.use_threads();
     found.runs = predictor.runs();
     found.fit_s = seconds_since(start);

@@ -193,16 +193,14 @@ double mean_deficit_mm(const Plan& plan, WeatherBook& weather, const std::vector
 
 ForcingPlan::ForcingPlan(const ForcingSettings& settings, const Site& site, const Plan& plan, Reporter& reporter)
     : forcing{derive_parameters(settings, site), settings.period.year_count} {
-    for (const std::string& warning : settings.idle) reporter.warn(warning);
-    if (!plan.ever_has(is_forest)) {
-        for (const std::string& warning : settings.idle_without_forest) reporter.warn(warning);
-    }
+    reporter.warn_of(settings.idle);
+    if (!plan.ever_has(is_forest)) reporter.warn_of(settings.idle_without_forest);
     for (const std::size_t rule : plan.idle_rules) {
         reporter.warn(plan.rules[rule].place +
                       " has no effect: no land in its regions, polygon and land uses can change by it.");
     }
     const double temperature_factor = fit_temperature(settings.temperature, forcing);
-    for (const std::string& warning : settings.climate_warnings) reporter.warn(warning);
+    reporter.warn_of(settings.climate_warnings);
     const SeasonalChanges changes = settings.climate_preset.empty()
                                         ? read_climate_table(settings.climate_table, settings.climate_reference_year,
                                                              forcing.parameters.mode == WaterMode::ditch, reporter)

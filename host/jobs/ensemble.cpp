@@ -307,7 +307,7 @@ void run_ensemble(Model& model, const Scenario& scenario, const JobOptions& opti
     std::optional<OutputFolder> folder;
     if (team.rank() == 0 && options.shard_count == 0) folder.emplace(options.folder);
     const Ensemble ensemble(model, scenario, reporter);
-    for (const std::string& warning : idle_in_ensemble(scenario)) reporter.warn(warning);
+    reporter.warn_of(idle_in_ensemble(scenario));
     const FileGuard guard = ensemble.guard(options.is_forced);
     if (folder) folder->claim(ensemble.file_names(), guard);
     const PartFolder parts(options, team, reporter, guard);

@@ -88,7 +88,7 @@ struct StoredWork {
 void write_result(const Result& result, const Model& model, int ranks, double read_s, OutputFolder& folder,
                   RecordingReporter& reporter) {
     const auto start = Clock::now();
-    for (const std::string& caution : cautions_of(result)) reporter.warn(caution);
+    reporter.warn_of(cautions_of(result));
     write_outputs(result, folder, reporter);
     nlohmann::json record = describe_run(*result.setup, model, ranks);
     record["batches"] = result.batches;

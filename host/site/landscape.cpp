@@ -262,7 +262,7 @@ Field Landscape::read_listed(const Input& input, const Input* surface, Reporter&
         }
     }
     if (blanks.size() > input.otherwise.size()) throw BlankMap(blanks.back());
-    for (const std::string& blank : blanks) reporter.warn(blank);
+    reporter.warn_of(blanks);
     return all;
 }
 

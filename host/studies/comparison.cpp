@@ -114,7 +114,7 @@ Comparison::Comparison(const StoredResults& a, const StoredResults& b, std::stri
         by_region.clear();
         by_both.clear();
     }
-    for (const std::string& warning : warnings(false)) reporter.warn(warning);
+    reporter.warn_of(warnings(false));
     if (a.follows_wetness() != b.follows_wetness())
         reporter.warn(
             "only one of the runs counts fen and reedland by how wet they are, which may be part of their difference.");

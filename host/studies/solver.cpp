@@ -46,7 +46,7 @@ Solution frame_target(Model& model, const Scenario& scenario, const SolveRequest
     solution.baseline_years = basis.first_years;
     solution.replays_weather = basis.weather == Basis::Weather::calendar;
     solution.baseline = target_baseline(model, scenario, basis.first_years, request.quantity, area, reporter);
-    for (const std::string& warning : basis.warnings(true)) reporter.warn(warning);
+    reporter.warn_of(basis.warnings(true));
     solution.goal = request.target.goal(solution.baseline);
     return solution;
 }

@@ -159,9 +159,7 @@ Study study(Model& model, const Scenario& baseline, const std::vector<StudyOptio
         all.size() * (1 + (request.dry_weather_year ? found.years.size() : 0) + request.members.value_or(0));
     model.expect_runs(run_count);
     TrialReporter reporter(outer_reporter, "studying", static_cast<double>(run_count));
-    for (const Basis& basis : found.years) {
-        for (const std::string& warning : basis.warnings(false)) reporter.warn(warning);
-    }
+    for (const Basis& basis : found.years) reporter.warn_of(basis.warnings(false));
     StudyRuns runs(model, found.years, reporter);
     for (const StudyOption& option : all) {
         const bool is_baseline = &option == all.data();
@@ -171,7 +169,7 @@ Study study(Model& model, const Scenario& baseline, const std::vector<StudyOptio
         if (request.dry_weather_year) runs.add_dry_years(option.scenario, *request.dry_weather_year, own);
     }
     if (request.members) {
-        for (const std::string& warning : members.front().warnings()) reporter.warn(warning);
+        reporter.warn_of(members.front().warnings());
         const auto of_baseline = runs.net_of(members.front(), found.baseline.means.front().size());
         for (std::size_t index = 0; index < options.size(); ++index)
             runs.add_band(members[index + 1], of_baseline, found.options[index]);

@@ -95,7 +95,7 @@ std::vector<float> line_lengths_m(const Source& source, const Cells& cells, Repo
     if (without_width > 0 && source.fill != 0)
         reporter.warn(fmt::format("{}: {} lines of {} have the width 0, and take no land.", source.place, without_width,
                                   source.path));
-    for (const std::string& warning : layer.warnings) reporter.warn(warning);
+    reporter.warn_of(layer.warnings);
     cells.spread_over_pieces(sums);
     return sums;
 }

@@ -87,7 +87,7 @@ std::vector<float> line_spacings_m(const Source& source, const Cells& cells, Rep
         }
     });
     if (!layer.empty_choice.empty()) throw BlankMap(layer.empty_choice);
-    for (const std::string& warning : layer.warnings) reporter.warn(warning);
+    reporter.warn_of(layer.warnings);
     const BoxIndex index(std::move(boxes));
     std::vector<float> spacings_m(cells.size());
     parallel_ranges(cells.size(), [&](std::size_t begin, std::size_t end) {

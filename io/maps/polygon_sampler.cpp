@@ -47,7 +47,7 @@ public:
     }
 
     void warn(const Grid& /*grid*/, Reporter& reporter) const override {
-        for (const std::string& warning : warnings_) reporter.warn(warning);
+        reporter.warn_of(warnings_);
         const std::string overlaps = overlap_warning(
             source_, polygons_, [](const MapPolygon& a, const MapPolygon& b) { return a.value == b.value; },
             "The later one in the file holds there. To choose, give a list of maps, each with its own where: the first "

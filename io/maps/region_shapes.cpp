@@ -43,7 +43,7 @@ RegionShapes::RegionShapes(const Source& source, const Box& near, Reporter& repo
         throw InputError(fmt::format(
             "{}: {} has no named polygon in {} (RD), and covers {}. Check its field, extent and coordinate system.",
             source.place, source.path, box_text(near), layer.extent));
-    for (const std::string& warning : layer.warnings) reporter.warn(warning);
+    reporter.warn_of(layer.warnings);
     if (const double removed_m2 = remove_overlaps(shapes); removed_m2 >= 1)
         reporter.warn(fmt::format(
             "{}: the polygons of {} overlap on {:.4g} ha. That land counts once, for the later one in the file.",
